@@ -1,0 +1,1 @@
+"""Driver-health monitoring from a seat-back vibration sensor."""

@@ -1,0 +1,1 @@
+"""Offline analysis of drives: tables, reports and batches."""

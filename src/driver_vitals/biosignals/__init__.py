@@ -1,0 +1,1 @@
+"""Beats, breathing, variability and trends from the seat signal."""

@@ -1,0 +1,1 @@
+"""Scores of the detectors and models against references."""

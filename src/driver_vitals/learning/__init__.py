@@ -1,0 +1,1 @@
+"""The R-LLGMN: training, ONNX export and inference."""

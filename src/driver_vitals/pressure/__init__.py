@@ -1,0 +1,1 @@
+"""Blood pressure from the pulse wave and a cuff reading."""

@@ -1,0 +1,1 @@
+"""Acute detectors, anomaly scores and the forecast, fused into one alert."""

@@ -1,0 +1,1 @@
+"""Thin nodes round the stages. The only package that imports rclpy."""

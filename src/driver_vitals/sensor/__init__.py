@@ -1,0 +1,1 @@
+"""The sensor's wire protocols, links and sample clock."""

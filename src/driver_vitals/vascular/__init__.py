@@ -1,0 +1,1 @@
+"""Vascular tone from ECG, arterial pressure and plethysmogram."""
