@@ -1,0 +1,11 @@
+# One executable for each node that the package lists.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+execute_process(
+  COMMAND "${Python3_EXECUTABLE}" -B -c "from driver_vitals.graph import NODES; print(';'.join(NODES))"
+  WORKING_DIRECTORY "${CMAKE_CURRENT_LIST_DIR}/../src"
+  OUTPUT_VARIABLE nodes
+  OUTPUT_STRIP_TRAILING_WHITESPACE
+  COMMAND_ERROR_IS_FATAL ANY)
+foreach(node IN LISTS nodes)
+  install(PROGRAMS "${CMAKE_CURRENT_LIST_DIR}/node.sh" DESTINATION lib/driver_vitals RENAME ${node})
+endforeach()
