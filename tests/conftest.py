@@ -37,3 +37,15 @@ def score_beats(data):
 def private_state(tmp_path, monkeypatch):
     """No test reads or writes the user's profiles and records."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
+@pytest.fixture
+def graph(tmp_path):
+    """Real nodes on a DDS domain of this test's own. None may print a traceback."""
+    pytest.importorskip("driver_vitals_msgs.msg", reason="ROS 2 and the messages are not installed")
+    from support.graph import running_graph
+
+    with running_graph(tmp_path) as running:
+        yield running
+    for name in running.processes:
+        assert "Traceback" not in running.log(name), running.log(name)

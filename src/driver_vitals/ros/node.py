@@ -1,0 +1,146 @@
+"""What every node shares: parameters, typed topics, steady timers and diagnostics."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from driver_vitals.errors import InputError
+from driver_vitals.graph import NAMESPACE
+from driver_vitals.ros import qos
+from driver_vitals.ros.messages import NS_PER_S, from_message, message_type, stamp_ns, to_message
+from driver_vitals.ros.parameters import S, declare_settings
+from driver_vitals.settings import Settings
+from driver_vitals.topics import TOPICS
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+DIAGNOSTICS_PERIOD_S = 1.0
+INPUT_TIMEOUT_S = 2.0
+
+
+@dataclass(frozen=True)
+class Health:
+    level: bytes
+    message: str
+    values: Mapping[str, object] = field(default_factory=dict)
+
+
+class StageNode(Node):  # type: ignore[misc,unused-ignore]
+    """A thin shell round one stage. Subclasses take no arguments and override `health`."""
+
+    # Every class that the node declares; the parameter reference and config/ are made from it.
+    SETTINGS: ClassVar[tuple[type[Settings], ...]] = ()
+    # Stages take their time from the data, so most nodes are spared a fast /clock.
+    FOLLOWS_SIM_TIME: ClassVar[bool] = False
+
+    def __init__(self, name: str) -> None:
+        overrides = [] if self.FOLLOWS_SIM_TIME else [Parameter("use_sim_time", value=False)]
+        super().__init__(name, namespace=NAMESPACE, parameter_overrides=overrides)
+        self.origin_ns = 0  # ROS time at which the input stream's time_s was zero
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._heard_s: dict[str, float] = {}
+        self._refusal, self._refused_s = "", -INPUT_TIMEOUT_S
+        self._logged: tuple[bytes, str] = (OK, "")
+        self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
+        self.every(DIAGNOSTICS_PERIOD_S, self._publish_health)
+
+    def health(self) -> Health:
+        raise NotImplementedError
+
+    def close(self) -> None:
+        """Release what the node holds. Called once, on the way out."""
+
+    def declare(self, settings_type: type[S]) -> S:
+        return declare_settings(self, settings_type)
+
+    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+        """Start a timer that no step of the system clock or of /clock can stall."""
+        self.create_timer(period_s, callback, clock=self._steady_clock)
+
+    def now_ns(self) -> int:
+        return int(self.get_clock().now().nanoseconds)
+
+    def output(self, topic: str, *, on_demand: bool = False) -> Callable[[Any], None]:
+        """Return a function that publishes events. `on_demand` skips them while nobody listens.
+
+        An event with a `time_s` is stamped from `origin_ns`, any other with the present time.
+        """
+        publisher = self.create_publisher(message_type(TOPICS[topic]), topic, qos.STREAM)
+
+        def publish(event: Any) -> None:
+            if on_demand and not publisher.get_subscription_count():
+                return
+            origin_ns = self.origin_ns if hasattr(event, "time_s") else self.now_ns()
+            publisher.publish(to_message(event, origin_ns))
+
+        return publish
+
+    def listen(self, topic: str, callback: Callable[[Any], None], *, stamps: bool = False) -> None:
+        """Hand each event of `topic` to `callback`. With `stamps`, outputs follow its stamps.
+
+        A message that is malformed, or for which `callback` raises `InputError`, is dropped and
+        shown in the diagnostics.
+        """
+
+        def receive(message: Any) -> None:
+            try:
+                event: Any = from_message(TOPICS[topic], message)
+                if stamps:
+                    self.origin_ns = stamp_ns(message) - round(event.time_s * NS_PER_S)
+                self._heard_s[topic] = time.monotonic()
+                callback(event)
+            except InputError as error:
+                self._refusal, self._refused_s = (
+                    f"bad message on {topic}: {error}",
+                    time.monotonic(),
+                )
+
+        self.subscribe(message_type(TOPICS[topic]), topic, receive)
+
+    def subscribe(self, kind: Any, topic: str, callback: Callable[[Any], None], **how: Any) -> None:
+        """Subscribe reliably, and fall back to best-effort once such a publisher appears."""
+        fallback = []
+
+        def receive(message: Any) -> None:
+            if not fallback:
+                callback(message)
+
+        def fall_back(_: object) -> None:
+            if not fallback:
+                self.get_logger().info(f"{topic} has a best-effort publisher; listening likewise")
+                fallback.append(
+                    self.create_subscription(kind, topic, callback, qos.BEST_EFFORT, **how)
+                )
+
+        events = SubscriptionEventCallbacks(incompatible_qos=fall_back)
+        self.create_subscription(kind, topic, receive, qos.STREAM, event_callbacks=events, **how)
+
+    def is_silent(self, topic: str) -> bool:
+        """Whether a topic given to `listen` has brought nothing lately."""
+        return topic not in self._heard_s or (
+            time.monotonic() - self._heard_s[topic] > INPUT_TIMEOUT_S
+        )
+
+    def _publish_health(self) -> None:
+        health = self.health()
+        if self._refusal and time.monotonic() - self._refused_s < INPUT_TIMEOUT_S:
+            health = Health(ERROR, self._refusal, health.values)
+        if health.level == ERROR and (health.level, health.message) != self._logged:
+            self.get_logger().error(health.message)
+        self._logged = (health.level, health.message)
+        status = DiagnosticStatus(
+            level=health.level,
+            name=f"{self.get_name()}: status",
+            message=health.message,
+            hardware_id=self.get_fully_qualified_name(),
+            values=[KeyValue(key=key, value=str(value)) for key, value in health.values.items()],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = self.get_clock().now().to_msg()
+        self._diagnostics.publish(array)

@@ -1,0 +1,95 @@
+"""The base of nodes that make or replay a signal: start gate, pace and back-pressure."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+
+from driver_vitals.risk.events import Alert
+from driver_vitals.ros import qos
+from driver_vitals.ros.messages import NS_PER_S
+from driver_vitals.ros.node import OK, WARN, Health, StageNode
+from driver_vitals.ros.spinning import Finished
+from driver_vitals.settings import Settings, setting
+from driver_vitals.signals import SignalBlock
+
+PERIOD_S = 0.05
+# Far less than the queues hold, so that no speed overflows them.
+MAX_LEAD_S = 30.0
+MAX_STEP_S = 10.0
+# A chain that answers nothing for this long is not waited for.
+STALL_S = 5.0
+# At the end: the last alert lies within this of the last sample, and the recorder has caught up.
+DRAINED_S, LINGER_S = 0.5, 1.0
+
+
+@dataclass(frozen=True)
+class PaceSettings(Settings):
+    speed: float = setting(1.0, "Multiple of real time; held back if the chain lags.", 0.01, 10000)
+    wait_for: str = setting("", "Nodes, comma-separated, that must be up before the first sample.")
+
+
+class PacedSource(StageNode):
+    """Calls `advance` at the chosen speed, and exits with 0 once the data have been judged."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.pace = self.declare(PaceSettings)
+        self._outputs = {topic: self.output(topic) for topic in ("seat_signal", "waveforms")}
+        self._awaited = set(filter(None, self.pace.wait_for.replace(" ", "").split(",")))
+        self._gate = self._awaited and self.create_subscription(
+            DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.DIAGNOSTICS
+        )
+        self._ticked_s = self._answered_s = time.monotonic()
+        self._ended_s: float | None = None
+        self._sent_s = self._judged_s = 0.0
+        self.listen("alert", self._on_alert)
+        self.every(PERIOD_S, self._tick)
+
+    def advance(self, duration_s: float) -> bool:
+        """`send` the next `duration_s` of data. False means that the data have ended."""
+        raise NotImplementedError
+
+    def send(self, block: SignalBlock, topic: str = "seat_signal") -> None:
+        """Publish a block as if its last sample had just been taken."""
+        age_s = (block.end_s - block.time_s) / self.pace.speed
+        self.origin_ns = self.now_ns() - round((age_s + block.time_s) * NS_PER_S)
+        self._outputs[topic](block)
+        if topic == "seat_signal":
+            if block.time_s > self._sent_s + MAX_STEP_S or block.time_s < self._judged_s:
+                self._judged_s = block.time_s  # a jump is no backlog
+            self._sent_s = block.end_s
+
+    def health(self) -> Health:
+        if self._awaited:
+            return Health(WARN, "waiting for " + ", ".join(sorted(self._awaited)))
+        return Health(OK, "sending", {"time_s": round(self._sent_s, 2)})
+
+    def _on_diagnostics(self, message: Any) -> None:
+        # A node's first report comes after it has compiled and found its peers.
+        for status in message.status:
+            namespace, _, name = status.hardware_id.rpartition("/")
+            if (namespace or "/") == self.get_namespace():
+                self._awaited.discard(name)
+
+    def _on_alert(self, alert: Alert) -> None:
+        self._judged_s, self._answered_s = alert.time_s, time.monotonic()
+
+    def _tick(self) -> None:
+        now_s = time.monotonic()
+        elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
+        if self._awaited:
+            self._answered_s = now_s
+            return
+        if self._gate:
+            self._gate = not self.destroy_subscription(self._gate)
+        lead_s = self._sent_s - self._judged_s if now_s - self._answered_s < STALL_S else 0.0
+        if self._ended_s is None:
+            step_s = min(elapsed_s * self.pace.speed, MAX_STEP_S)
+            if lead_s < MAX_LEAD_S and not self.advance(step_s):
+                self._ended_s = now_s
+        elif lead_s > DRAINED_S:
+            self._ended_s = now_s
+        elif now_s - self._ended_s > LINGER_S:
+            raise Finished

@@ -1,0 +1,50 @@
+"""Running a node until it is told to stop."""
+
+import signal
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class Finished(Exception):
+    """Raised in a callback to end the node in good order."""
+
+
+def make_executor() -> Any:
+    """The events executor, which costs a fraction of the CPU, where rclpy has it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def spin(make_node: Callable[[], Any], ros_arguments: Sequence[str] = ()) -> None:
+    """Run a node until SIGINT, SIGTERM or `Finished`, then close it."""
+    # rclpy's own handlers would end the context under a running callback.
+    rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
+    node = make_node()
+    executor = make_executor()
+    executor.add_node(node)
+
+    def finish() -> None:
+        raise Finished
+
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda *_: executor.create_task(finish))
+    try:
+        executor.spin()
+    except Finished:
+        pass
+    finally:
+        for number in STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        node.close()
+        executor.shutdown()
+        node.destroy_node()
+        rclpy.try_shutdown()

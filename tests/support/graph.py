@@ -1,0 +1,149 @@
+"""Real nodes as processes on a DDS domain of their own, and a probe that talks to them."""
+
+import fcntl
+import os
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from driver_vitals.graph import NAMESPACE
+from driver_vitals.ros import qos
+from driver_vitals.ros.messages import from_message, message_type, to_message
+from driver_vitals.ros.processes import start_node, stop_processes
+from driver_vitals.topics import TOPICS
+
+TIMEOUT_S = 180.0  # a cold numba cache on a busy machine
+
+
+@contextmanager
+def private_domain():
+    """A domain id that no other test on this machine holds."""
+    for offset in range(80):
+        domain = 20 + (os.getpid() + int(time.monotonic()) + offset) % 80
+        with open(Path(tempfile.gettempdir(), f"driver_vitals_domain_{domain}.lock"), "w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            yield domain
+            return
+    raise RuntimeError("no free DDS domain")
+
+
+class Graph:
+    """`node` is the probe's own rclpy node; it spins in a thread."""
+
+    def __init__(self, domain, folder):
+        self.folder = Path(folder)
+        self.environment = {
+            "ROS_DOMAIN_ID": str(domain),
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+            "ROS_LOG_DIR": str(self.folder / "ros_log"),
+        }
+        os.environ.update(self.environment)
+        self.processes = {}
+        self.health = {}  # the latest DiagnosticStatus of each node
+        self._context = rclpy.Context()
+        rclpy.init(context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        self.node = rclpy.create_node("probe", namespace=NAMESPACE, context=self._context)
+        self.node.create_subscription(
+            DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.DIAGNOSTICS
+        )
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self._closing = False
+        self._thread = threading.Thread(target=self._spin, daemon=True)
+        self._thread.start()
+
+    def start(self, name, *ros_arguments, **parameters):
+        self.health.pop(name, None)
+        with (self.folder / f"{name}.log").open("a") as log:
+            process = start_node(name, parameters, ros_arguments, stdout=log, stderr=log)
+        self.processes[name] = process
+        return process
+
+    def ready(self, *names):
+        """Wait until the named nodes, or all, have reported their health."""
+        names = names or tuple(self.processes)
+
+        def reported():
+            for name in set(names) & set(self.processes):
+                assert self.processes[name].poll() is None, self.log(name)
+            return all(name in self.health for name in names)
+
+        self.until(reported, f"{names} to start")
+
+    def kill(self, name):
+        process = self.processes.pop(name)
+        process.kill()
+        process.wait()
+
+    def log(self, name):
+        return (self.folder / f"{name}.log").read_text()
+
+    def collect(self, topic):
+        """A list that fills with the topic's events."""
+        events, kind = [], TOPICS[topic]
+        self.node.create_subscription(
+            message_type(kind), topic, lambda m: events.append(from_message(kind, m)), qos.STREAM
+        )
+        return events
+
+    def sender(self, topic, profile=qos.STREAM, listeners=1):
+        """A function that publishes events, returned once somebody listens."""
+        publisher = self.node.create_publisher(message_type(TOPICS[topic]), topic, profile)
+        self.until(lambda: publisher.get_subscription_count() >= listeners, f"a reader of {topic}")
+        origin_ns = time.time_ns()
+        return lambda event: publisher.publish(to_message(event, origin_ns))
+
+    def call(self, service_type, name, **request):
+        client = self.node.create_client(service_type, name)
+        self.until(client.service_is_ready, f"the service {name}")
+        future = client.call_async(service_type.Request(**request))
+        self.until(future.done, f"an answer from {name}")
+        return future.result()
+
+    def until(self, condition, what="a condition", timeout_s=TIMEOUT_S):
+        deadline_s = time.monotonic() + timeout_s
+        while not (result := condition()):
+            if time.monotonic() > deadline_s:
+                logs = "".join(f"\n--- {name}\n{self.log(name)}" for name in self.processes)
+                raise AssertionError(f"timed out waiting for {what}{logs}")
+            time.sleep(0.02)
+        return result
+
+    def close(self):
+        stop_processes(list(self.processes.values()))
+        self._closing = True
+        self._executor.wake()
+        self._thread.join()
+        self._executor.shutdown()
+        self.node.destroy_node()
+        rclpy.shutdown(context=self._context, uninstall_handlers=False)
+
+    def _spin(self):
+        while not self._closing:
+            self._executor.spin_once(timeout_sec=0.2)
+
+    def _on_diagnostics(self, message):
+        for status in message.status:
+            name, _, kind = status.name.partition(": ")
+            if kind == "status":
+                self.health[name] = status
+
+
+@contextmanager
+def running_graph(folder):
+    with private_domain() as domain:
+        graph = Graph(domain, folder)
+        try:
+            yield graph
+        finally:
+            graph.close()
