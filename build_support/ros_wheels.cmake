@@ -25,7 +25,3 @@ function(drop_missing_includes)
   endforeach()
 endfunction()
 cmake_language(DEFER CALL drop_missing_includes)
-
-# Few large translation units compile several times faster than many small ones.
-set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
