@@ -1,0 +1,49 @@
+"""Puts each tick's vitals together with the pressures of its beats, which travel apart."""
+
+from collections import deque
+
+from driver_vitals.biosignals.events import Vitals
+from driver_vitals.pressure.events import BloodPressure
+
+# Short of the responder's watchdog: a dead estimator must not delay an alert into a fault.
+MAX_WAIT_S = 0.3
+KEPT_PRESSURES = 1000
+
+Pair = tuple[Vitals, list[BloodPressure]]
+
+
+class PressurePairing:
+    """Makes the live result independent of which message arrives first."""
+
+    def __init__(self) -> None:
+        self.estimator_alive = True
+        self._waiting: deque[Vitals] = deque()
+        self._pressures: dict[tuple[int, float], BloodPressure] = {}
+        self._progress_s = 0.0
+
+    def add_vitals(self, vitals: Vitals, now_s: float) -> list[Pair]:
+        if not self._waiting:
+            self._progress_s = now_s
+        self._waiting.append(vitals)
+        return self.ready(now_s)
+
+    def add_pressure(self, pressure: BloodPressure, now_s: float) -> list[Pair]:
+        self.estimator_alive = True
+        self._pressures[pressure.beat_index, pressure.time_s] = pressure
+        if len(self._pressures) > KEPT_PRESSURES:
+            del self._pressures[next(iter(self._pressures))]
+        return self.ready(now_s)
+
+    def ready(self, now_s: float) -> list[Pair]:
+        """The ticks that are complete or have waited long enough. `now_s` is a steady time."""
+        pairs = []
+        while self._waiting:
+            keys = [(beat.index, beat.time_s) for beat in self._waiting[0].beats]
+            if self.estimator_alive and not all(key in self._pressures for key in keys):
+                if now_s - self._progress_s < MAX_WAIT_S:
+                    break
+                self.estimator_alive = False
+            found = [self._pressures.pop(key) for key in keys if key in self._pressures]
+            pairs.append((self._waiting.popleft(), found))
+            self._progress_s = now_s
+        return pairs

@@ -1,0 +1,67 @@
+"""The `blood_pressure_estimator` node: vitals and cuff readings in, pressures out."""
+
+from collections import deque
+from typing import Any
+
+from driver_vitals_msgs.srv import Calibrate
+
+from driver_vitals.biosignals.events import Vitals
+from driver_vitals.errors import InputError
+from driver_vitals.pressure.estimator import PressureEstimator, PressureSettings
+from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureStatus
+from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
+
+ECHOES_KEPT = 100
+
+
+class BloodPressureEstimatorNode(StageNode):
+    SETTINGS = (PressureSettings,)
+
+    def __init__(self) -> None:
+        super().__init__("blood_pressure_estimator")
+        self._estimator = PressureEstimator(self.declare(PressureSettings))
+        self._publish_pressure = self.output("blood_pressure")
+        self._publish_wave = self.output("pressure_wave", on_demand=True)
+        self._publish_reading = self.output("cuff_reading")
+        self._echoes: deque[CuffReading] = deque(maxlen=ECHOES_KEPT)
+        self._time_s = 0.0
+        self._status = PressureStatus.UNCALIBRATED
+        self.listen("vitals", self._on_vitals, stamps=True)
+        self.listen("cuff_reading", self._on_reading)
+        self.create_service(Calibrate, "calibrate", self._on_calibrate)
+
+    def health(self) -> Health:
+        if self._estimator.problem:
+            return Health(ERROR, self._estimator.problem)
+        if self.is_silent("vitals"):
+            return Health(WARN, "no vitals")
+        level = OK if self._status is PressureStatus.VALID else WARN
+        return Health(level, self._status.name.lower().replace("_", " "))
+
+    def _on_vitals(self, vitals: Vitals) -> None:
+        self._time_s = vitals.time_s
+        for estimate in self._estimator.process(vitals):
+            if isinstance(estimate, BloodPressure):
+                self._status = estimate.status
+                self._publish_pressure(estimate)
+            else:
+                self._publish_wave(estimate)
+
+    def _on_reading(self, reading: CuffReading) -> None:
+        if reading in self._echoes:
+            self._echoes.remove(reading)
+        else:
+            self._estimator.calibrate(reading)
+
+    def _on_calibrate(self, request: Any, response: Any) -> Any:
+        reading = CuffReading(self._time_s, request.systolic_mmhg, request.diastolic_mmhg)
+        try:
+            self._estimator.calibrate(reading)
+        except InputError as error:
+            response.message = str(error)
+            return response
+        # On the topic it reaches the bag, so that a replay is calibrated alike.
+        self._echoes.append(reading)
+        self._publish_reading(reading)
+        response.success, response.message = True, "accepted; sit still for the next beats"
+        return response

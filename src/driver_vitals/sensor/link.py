@@ -1,0 +1,69 @@
+"""A reader thread that outlives unplugging: serial ports, and `socket://host:port` for TCP."""
+
+import threading
+from collections.abc import Callable
+
+import serial
+
+RETRY_S = 0.5
+READ_BYTES = 1 << 16
+# A read this large means that the port's buffer is filling: read on without a pause.
+BACKLOG_BYTES = 2048
+
+
+class Link:
+    """Opens `port`, reads it every `period_s`, and opens it again whenever it fails.
+
+    The callbacks run in the reader thread. `on_open` comes before each connection's first data.
+    """
+
+    def __init__(
+        self,
+        port: str,
+        on_open: Callable[[], None],
+        on_data: Callable[[bytes], None],
+        *,
+        baud: int = 115200,
+        period_s: float = 0.05,
+    ) -> None:
+        self.problem = f"opening {port}"  # empty while connected
+        self.connections = 0
+        self._port, self._baud, self._period_s = port, baud, period_s
+        self._on_open, self._on_data = on_open, on_data
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="link", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stopping.set()
+        self._thread.join(timeout=2 * RETRY_S)  # a TCP connect may hang for longer
+
+    def _run(self) -> None:
+        try:
+            while not self._stopping.is_set():
+                self._connect_and_read()
+                self._stopping.wait(RETRY_S)
+        finally:
+            self.problem = "the reader has stopped"
+
+    def _connect_and_read(self) -> None:
+        try:
+            # Exclusive, because two readers would each get half of the bytes.
+            port = serial.serial_for_url(self._port, self._baud, timeout=0, exclusive=True)
+        except Exception as error:  # pyserial lets termios.error and ValueError through
+            self.problem = f"cannot open {self._port}: {error}"
+            return
+        with port:
+            self.problem = ""
+            self.connections += 1
+            self._on_open()
+            data = b""
+            while not self._stopping.wait(0 if len(data) >= BACKLOG_BYTES else self._period_s):
+                try:
+                    data = port.read(READ_BYTES)
+                except OSError as error:
+                    self.problem = f"lost {self._port}: {error}"
+                    return
+                self._on_data(data)
