@@ -1,0 +1,51 @@
+"""The size of the pulse, less what vibration adds to it."""
+
+from collections import deque
+from math import inf, isnan, nan, sqrt
+from statistics import median
+
+from driver_vitals.biosignals.events import Beat
+
+ANCHOR_BEATS = 10
+BEAT_CHANGE = 0.05  # how much the true size moves from one beat to the next, relatively
+BEAT_SCATTER = 0.05  # how much one beat's reading scatters without any vibration
+MAX_NOISE_RATIO = 1.0  # of the vibration's amplitude to the pulse's
+
+
+class PulseSize:
+    """A Kalman filter over beats: it follows clean beats closely and averages noisy ones."""
+
+    def __init__(self) -> None:
+        self.value = nan
+        self._variance = inf  # relative
+        self._recent: deque[float] = deque(maxlen=ANCHOR_BEATS)
+
+    def add(self, beat: Beat) -> bool:
+        """Take a beat in. False means that its size could not be measured."""
+        noise = 0.0 if isnan(beat.amplitude_noise) else beat.amplitude_noise
+        if not 0 <= noise < beat.amplitude < inf:
+            return False
+        # Vibration is unrelated to the pulse, so their powers add.
+        size = sqrt((beat.amplitude - noise) * (beat.amplitude + noise))
+        expected = self.value if self._recent else size
+        if noise > MAX_NOISE_RATIO * max(size, expected):
+            return False
+        scatter = BEAT_SCATTER**2 + (noise / expected) ** 2
+        gain = 1 / (1 + scatter / (self._variance + BEAT_CHANGE**2))
+        self.value = expected + gain * (size - expected)
+        self._variance = gain * scatter
+        self._recent.append(size)
+        return True
+
+    @property
+    def relative_error(self) -> float:
+        return sqrt(self._variance)
+
+    @property
+    def settled(self) -> bool:
+        return len(self._recent) == ANCHOR_BEATS
+
+    @property
+    def typical(self) -> float:
+        """The median of the last beats, which span a few breaths."""
+        return median(self._recent)
