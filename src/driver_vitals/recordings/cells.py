@@ -1,0 +1,69 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from math import nan
+
+_MISSING = {"", "-", "--", "---", "—", "?", "na", "n/a", "nan", "null", "none", "欠測", "欠損"}
+_SPREADSHEET_ERROR = re.compile(r"#(n/a|div/0!|value!|ref!|name\?|num!|null!)")
+_CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
+_SPELLING = {
+    "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?(e[+-]?\d+)?"),
+    "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?(e[+-]?\d+)?"),
+}
+_TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+
+
+def clean(cell: str) -> str:
+    """A cell without padding, control codes, or full-width and decomposed forms."""
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFKC", _CONTROL.sub("", cell)).replace("−", "-").strip()
+
+
+def is_missing(cell: str) -> bool:
+    cell = cell.lower()
+    return cell in _MISSING or _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The value of a cleaned cell under each decimal mark that can spell it."""
+    cell = cell.lower()
+    if cell.lstrip("+-") in ("inf", "infinity", "∞"):
+        return dict.fromkeys(_SPELLING, nan)
+    if not any(character.isdigit() for character in cell.partition("e")[0]):
+        return {}
+    return {
+        mark: float(cell.translate(_TO_PLAIN[mark]))
+        for mark, spelling in _SPELLING.items()
+        if spelling.fullmatch(cell)
+    }
+
+
+def find_decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that the cells prove, or nothing if they prove neither or both."""
+    proven = {next(iter(found)) for cell in cells if len(found := readings(cell)) == 1}
+    return proven.pop() if len(proven) == 1 else ""
+
+
+def to_number(cell: str, mark: str) -> float:
+    """The value of a cell, NaN if missing. ValueError holds the cause in the user's terms."""
+    if mark != "comma" or "." not in cell:
+        try:
+            return float(cell.replace(",", ".") if mark == "comma" else cell)
+        except ValueError:
+            pass
+    cell = clean(cell)
+    if is_missing(cell):
+        return nan
+    found = readings(cell)
+    if not found:
+        raise ValueError("is not a number")
+    if mark in found:
+        return found[mark]
+    if mark:
+        raise ValueError(f"does not have the decimal {mark} of the other rows; see --decimal")
+    if len(found) > 1 and "," in cell:
+        raise ValueError("has a decimal or a thousands comma; give --decimal comma or point")
+    return next(iter(found.values()))

@@ -1,0 +1,43 @@
+"""Brings a signal into the range of rates that the stages take."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, Floats
+
+LOWEST_RATE_HZ = 0.98 * MIN_RATE_HZ  # a logger set to the minimum, with a slow clock
+HIGHEST_RATE_HZ = 200_000.0
+_REDUCED_RATE_HZ = 1000.0
+
+Parts = Iterable[tuple[int, Floats]]  # each with the number of its first sample
+
+
+def usable_rate_hz(rate_hz: float) -> float:
+    """The rate that `to_usable_rate` gives."""
+    if rate_hz < MIN_RATE_HZ:
+        return 2 * rate_hz
+    return rate_hz / (rate_hz // _REDUCED_RATE_HZ) if rate_hz > MAX_RATE_HZ else rate_hz
+
+
+def to_usable_rate(parts: Parts, rate_hz: float) -> Parts:
+    if rate_hz < MIN_RATE_HZ:
+        return ((2 * first, np.repeat(samples, 2, axis=0)) for first, samples in parts)
+    factor = round(rate_hz / usable_rate_hz(rate_hz))
+    return _averaged(parts, factor) if factor > 1 else parts
+
+
+def _averaged(parts: Parts, factor: int) -> Iterator[tuple[int, Floats]]:
+    """Means of `factor` samples, whose nulls lie on all that would fold into the pulse band."""
+    rest, next_sample = np.empty((0, 0)), -1
+    for first, samples in parts:
+        if first == next_sample:
+            first, samples = first - len(rest), np.concatenate([rest, samples])
+        next_sample = first + len(samples)
+        skipped = -first % factor
+        groups = max(0, (len(samples) - skipped) // factor)
+        stop = skipped + groups * factor
+        rest = samples[stop:]
+        if groups:
+            means = samples[skipped:stop].reshape(groups, factor, -1).mean(axis=1)
+            yield (first + skipped) // factor, means

@@ -1,0 +1,90 @@
+"""Named columns of numbers: what every file format is reduced to before it is given a meaning."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from driver_vitals.errors import InputError
+from driver_vitals.recordings.names import role_and_unit, to_key, to_unit
+from driver_vitals.signals import Floats
+
+MAX_WHOLE_ROWS = 20_000_000  # of tables that are held in memory; signals are streamed
+_NAMES_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    number: int  # from 1, as users count
+    name: str
+    role: str = ""
+    unit: str = ""
+    length: int = 0  # an estimate in text files
+    rate_hz: float = 0.0  # where the format states it
+    numeric: bool = True
+    clock: bool = False  # holds clock times, read as seconds since the first row's midnight
+
+    def __str__(self) -> str:
+        return f"column {self.number} ({self.name})" if self.name else f"column {self.number}"
+
+
+def named_column(
+    number: int, name: str, unit: str = "", length: int = 0, rate_hz: float = 0.0
+) -> Column:
+    """A column whose role and unit are read from its header."""
+    role, unit_in_name = role_and_unit(name)
+    return Column(number, name.strip(), role, unit_in_name or to_unit(unit), length, rate_hz)
+
+
+class Sheet(ABC):
+    """The columns of one file. It holds no open file between calls."""
+
+    path: Path
+    columns: tuple[Column, ...]
+
+    @abstractmethod
+    def read(self, columns: Sequence[Column]) -> Iterator[Floats]:
+        """Consecutive chunks of shape (row, column), with NaN where a value is missing."""
+
+    def place(self, row: int) -> str:
+        """Where a user finds a row, which counts from 0 here."""
+        return f"row {row + 1}"
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.path}: {'' if row is None else self.place(row) + ': '}{cause}")
+
+    def read_whole(self, columns: Sequence[Column]) -> Floats:
+        if max(column.length for column in columns) > MAX_WHOLE_ROWS:
+            raise self.error(f"more than {MAX_WHOLE_ROWS:,} rows; split the file")
+        return np.concatenate([np.empty((0, len(columns))), *self.read(columns)])
+
+    def head(self, column: Column) -> Floats:
+        """The values that are present in a column's first chunk."""
+        values = next(self.read([column]), np.empty((0, 1)))[:, 0]
+        return values[np.isfinite(values)]
+
+    def with_role(self, role: str) -> list[Column]:
+        return [column for column in self.columns if column.role == role]
+
+    def find(self, wanted: str, flag: str) -> Column:
+        """The column that a flag names or numbers."""
+        for matches in (
+            [c for c in self.columns if c.name == wanted],
+            [c for c in self.columns if str(c.number) == wanted],
+            [c for c in self.columns if c.name and to_key(c.name) == to_key(wanted)],
+            [c for c in self.columns if c.name and to_key(c.name).startswith(to_key(wanted) + "_")],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise self.error(f"{flag}: {wanted!r} fits {listed(matches)}; give its number")
+        raise self.error(f"{flag}: no column {wanted!r} among {listed(self.columns)}")
+
+
+def listed(columns: Sequence[Column]) -> str:
+    """Columns as a message shows them."""
+    shown = [f"{c.number} ({c.name})" if c.name else str(c.number) for c in columns]
+    more = ", …" if len(shown) > _NAMES_LISTED else ""
+    return f"column{'s' * (len(shown) != 1)} {', '.join(shown[:_NAMES_LISTED])}{more}"

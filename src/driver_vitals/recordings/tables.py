@@ -1,0 +1,206 @@
+"""The one decoder of text tables, and the one CSV writer."""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from enum import Enum
+from functools import partial
+from itertools import islice
+from math import isfinite
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from driver_vitals.errors import InputError
+from driver_vitals.recordings.cells import clean, find_decimal_mark, is_missing, to_number
+from driver_vitals.recordings.clocks import Clock, is_clock
+from driver_vitals.recordings.decoding import UNDECODED, find_encoding
+from driver_vitals.recordings.layout import SPACES, find_layout, is_remark, is_value, split
+from driver_vitals.recordings.options import ReadOptions
+from driver_vitals.recordings.sheets import Column, Sheet, named_column
+from driver_vitals.signals import Floats
+from driver_vitals.storage import atomic_write
+
+_TOP_LINES = 500  # the header must stand in the first half of these
+_MAX_LINE_CHARACTERS = 100_000
+_CHUNK_CHARACTERS = 1 << 20
+_CELLS_JUDGED = 50
+_SHOWN_CHARACTERS = 40
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class TextTable(Sheet):
+    """A CSV or TSV file as loggers and spreadsheets write it."""
+
+    def __init__(self, path: Path, options: ReadOptions, short_clock_is_hours: bool = False):
+        self.path = path
+        self._encoding = find_encoding(path, options.encoding)
+        self._new_clock = partial(Clock, options.date_order, short_clock_is_hours)
+        with self._open() as file:
+            top = list(islice(iter(partial(file.readline, _MAX_LINE_CHARACTERS), ""), _TOP_LINES))
+            if any(len(line) == _MAX_LINE_CHARACTERS for line in top):
+                raise self.error(f"a line of over {_MAX_LINE_CHARACTERS:,} characters")
+            layout = find_layout(top)
+        if layout is None:
+            raise self.error("no rows of plain numbers" if top else "the file is empty")
+        self._layout = layout
+        self._mark = options.decimal or find_decimal_mark(c for row in layout.rows for c in row)
+        top_bytes = len("".join(top).encode(self._encoding, "replace"))
+        length = round(len(layout.rows) * max(1.0, path.stat().st_size / top_bytes))
+        self.columns = tuple(self._column(i, length) for i in range(len(layout.names)))
+
+    def _column(self, i: int, length: int) -> Column:
+        present = (row[i] for row in self._layout.rows if i < len(row) and not is_missing(row[i]))
+        cells = list(islice(present, _CELLS_JUDGED))
+        column = named_column(i + 1, self._layout.names[i], self._layout.units[i], length)
+        return replace(
+            column,
+            numeric=sum(map(is_value, cells)) >= len(cells) / 2 and bool(cells or column.name),
+            clock=sum(map(is_clock, cells)) > len(cells) / 2,
+        )
+
+    def read(self, columns: Sequence[Column]) -> Iterator[Floats]:
+        number = partial(to_number, mark=self._mark)
+        parsers = [self._new_clock() if column.clock else number for column in columns]
+        for before, lines in self._chunks():
+            values = self._read_plain(lines, columns)
+            if values is None:
+                rows = list(self._rows(before, lines))
+                parsed = [self._parse(rows, *pair) for pair in zip(columns, parsers, strict=True)]
+                values = np.column_stack(parsed)
+            values[np.isinf(values)] = np.nan
+            if len(values):
+                yield values
+
+    def texts(self, column: Column) -> list[str]:
+        """A column as text, one cell for each row that `read` gives."""
+        texts = []
+        for line, cells in self._all_rows():
+            texts.append(" ".join(clean(cells[column.number - 1]).split()))
+            if UNDECODED in texts[-1]:
+                cause = "the text is not UTF-8 or Shift-JIS; give --encoding, such as cp1252"
+                raise self.error(f"line {line}, {column}: {cause}")
+        return texts
+
+    def place(self, row: int) -> str:
+        return f"line {next(islice(self._all_rows(), row, None))[0]}"
+
+    @contextmanager
+    def _open(self) -> Iterator[IO[str]]:
+        try:
+            with self.path.open(encoding=self._encoding, errors="replace") as file:
+                yield file
+        except (csv.Error, UnicodeError) as error:
+            raise self.error(f"not a readable text table: {error}") from error
+
+    def _chunks(self) -> Iterator[tuple[int, list[str]]]:
+        """Runs of whole lines of data, each with the count of the lines before it."""
+        with self._open() as file:
+            before = len(list(islice(file, self._layout.first_line)))
+            while lines := file.readlines(_CHUNK_CHARACTERS):
+                if "".join(lines).count('"') % 2:  # a line break inside a quoted cell
+                    for line in islice(file, _TOP_LINES):
+                        lines.append(line)
+                        if line.count('"') % 2:
+                            break
+                yield before, lines
+                before += len(lines)
+
+    def _read_plain(self, lines: list[str], columns: Sequence[Column]) -> Floats | None:
+        """The fast way, for chunks of nothing but plain numbers."""
+        separator, text = self._layout.separator, "".join(lines)
+        if any(column.clock for column in columns) or any(c in text for c in '"#/`'):
+            return None
+        spaced, width = separator == SPACES, len(self.columns)
+        if text.isspace() or (not spaced and text.count(separator) != (width - 1) * len(lines)):
+            return None
+        if self._mark == "comma":
+            if "." in text or separator == ",":
+                return None
+            lines = text.replace(",", ".").splitlines()
+        wanted = [column.number - 1 for column in columns]
+        try:
+            if not spaced:
+                return np.loadtxt(lines, delimiter=separator, usecols=wanted, ndmin=2)
+            values = np.loadtxt(lines, ndmin=2)
+        except ValueError:
+            return None
+        return values[:, wanted] if values.shape[1] == width else None
+
+    def _all_rows(self) -> Iterator[tuple[int, list[str]]]:
+        for before, lines in self._chunks():
+            yield from self._rows(before, lines)
+
+    def _rows(self, before: int, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+        """The rows of data, each with its line number and a cell for every column."""
+        width, names = len(self.columns), self._layout.names
+        try:
+            for at, cells in split(lines, self._layout.separator):
+                if is_remark(cells) or cells == names:
+                    continue
+                if len(cells) > width and "".join(cells[width:]).strip():
+                    cause = f"{len(cells)} cells in a table of {width} columns"
+                    raise self.error(f"line {before + at + 1}: {cause}")
+                if len(cells) < width:
+                    if not lines[at].endswith("\n"):
+                        continue  # the logger was cut off in its last line
+                    cells += [""] * (width - len(cells))
+                yield before + at + 1, cells
+        except csv.Error as error:
+            raise self.error(f"after line {before}: a quotation mark is never closed") from error
+
+    def _parse(
+        self, rows: list[tuple[int, list[str]]], column: Column, parse: Callable[[str], float]
+    ) -> Floats:
+        values: list[float] = []
+        try:
+            for _, cells in rows:
+                values.append(parse(cells[column.number - 1]))
+        except ValueError as error:
+            line, cells = rows[len(values)]
+            cell = cells[column.number - 1].strip()[:_SHOWN_CHARACTERS]
+            raise InputError(f"{self.path}: line {line}, {column}: {cell!r} {error}") from error
+        return np.array(values, dtype=float)
+
+
+class CsvWriter:
+    """Writes rows that programs and spreadsheets read alike.
+
+    NaN and None are empty, flags are 0 or 1, enums are their names in lower case, and text never
+    becomes a formula. Times (`time_s`) keep ten significant digits, other floats `digits`.
+    """
+
+    def __init__(self, file: IO[str], header: Sequence[str], digits: int = 6) -> None:
+        self._writer = csv.writer(file, lineterminator="\n")
+        self._formats = [".10g" if name.endswith("time_s") else f".{digits}g" for name in header]
+        self.write(header)
+
+    def write(self, row: Iterable[Any]) -> None:
+        self._writer.writerow(map(_cell, row, self._formats))
+
+
+def _cell(value: Any, float_format: str) -> Any:
+    if isinstance(value, float | np.floating):
+        return format(value, float_format) if isfinite(value) else ""
+    if isinstance(value, Enum):
+        return value.name.lower()
+    if isinstance(value, str):
+        return "'" + value if value.startswith(_FORMULA_STARTS) else value
+    return int(value) if isinstance(value, bool | np.bool_) else value
+
+
+@contextmanager
+def csv_writer(path: Path, header: Sequence[str], digits: int = 6) -> Iterator[CsvWriter]:
+    """Stream rows into a file that appears only once it is whole."""
+    with atomic_write(path) as file:
+        yield CsvWriter(file, header, digits)
+
+
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Iterable[Any]], digits: int = 6
+) -> None:
+    with csv_writer(path, header, digits) as writer:
+        for row in rows:
+            writer.write(row)

@@ -1,0 +1,81 @@
+"""Tables of slow values over time, such as a monitor's heart rate and pressures."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from driver_vitals.errors import InputError
+from driver_vitals.recordings.channels import (
+    TREND_COLUMNS,
+    mapped_by_flag,
+    mapped_by_name,
+    value_columns,
+)
+from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.names import to_key
+from driver_vitals.recordings.options import ReadOptions
+from driver_vitals.recordings.sheets import Column, Sheet, listed
+from driver_vitals.recordings.time_columns import find_time_column, require_order, seconds_per_unit
+from driver_vitals.signals import Floats
+
+_KNOWN_COLUMNS = (*TREND_COLUMNS, "breaths_per_min")
+_MMHG_PER_KPA = 7.50062
+_PLAINLY_SECONDS = (20.0, 900.0)  # steps that no monitor takes in minutes or milliseconds
+
+
+@dataclass(frozen=True, eq=False)
+class TrendTable:
+    """The known vitals stand under their standard names, other numbers under their headers."""
+
+    time_s: Floats  # never falling; clock times count from the first row
+    columns: dict[str, Floats]  # NaN where missing, which for the known vitals includes zero
+    origin_s: float = 0.0  # the file's own time at `time_s` = 0
+
+
+def read_trend(path: Path | str, options: ReadOptions | None = None) -> TrendTable:
+    """Read a trend table of any format that `open_sheet` knows."""
+    options = options or ReadOptions()
+    return trend_of(open_sheet(Path(path), options, short_clock_is_hours=True), options)
+
+
+def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
+    time = find_time_column(sheet, options)
+    known = mapped_by_name(sheet, _KNOWN_COLUMNS, mapped_by_flag(sheet, options))
+    columns = {name: _vital(sheet, column) for name, column in known.items()}
+    others = [column for column in value_columns(sheet, time) if column not in known.values()]
+    for column in others:
+        # A column that nobody asked for may hold anything.
+        with suppress(InputError):
+            name = to_key(column.name) or f"column_{column.number}"
+            columns.setdefault(name, sheet.read_whole([column])[:, 0])
+    if not columns:
+        wanted = ", ".join(TREND_COLUMNS)
+        raise sheet.error(f"none of {wanted} among {listed(sheet.columns)}; see --channel")
+    time_s = _times_s(sheet, time, [*known.values(), *others][0], options)
+    columns = {name: values for name, values in columns.items() if len(values) == len(time_s)}
+    dated = np.isfinite(time_s)
+    filled = np.any([np.isfinite(values) for values in columns.values()], axis=0)
+    for row in np.flatnonzero(filled & ~dated)[:1]:
+        raise sheet.error(f"{time} is empty, so the row's values have no time", int(row))
+    if not dated.any():
+        raise sheet.error("no rows of data")
+    require_order(sheet, time_s[dated], np.flatnonzero(dated))
+    origin_s = float(time_s[dated][0]) if time and time.clock else 0.0
+    return TrendTable(time_s[dated] - origin_s, {k: v[dated] for k, v in columns.items()}, origin_s)
+
+
+def _vital(sheet: Sheet, column: Column) -> Floats:
+    values = sheet.read_whole([column])[:, 0] * (_MMHG_PER_KPA if column.unit == "kpa" else 1.0)
+    return np.where(values > 0, values, np.nan)
+
+
+def _times_s(sheet: Sheet, time: Column | None, first: Column, options: ReadOptions) -> Floats:
+    if time is not None:
+        low, high = _PLAINLY_SECONDS
+        scale = seconds_per_unit(sheet, time, options, lambda s: float(not s or low <= s <= high))
+        return sheet.read_whole([time])[:, 0] * scale
+    if not (rate_hz := options.rate_hz or first.rate_hz):
+        raise sheet.error("no time column; give --time-column, or --rate in rows per second")
+    return np.round(np.arange(len(sheet.read_whole([first]))) / rate_hz, 3)
