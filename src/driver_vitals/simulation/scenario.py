@@ -1,0 +1,101 @@
+"""Scenario files and driver files."""
+
+import zlib
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from driver_vitals.settings import Settings, setting
+from driver_vitals.simulation.documents import Section, find_document, read_document, suggestion
+from driver_vitals.simulation.parameters import Physiology
+from driver_vitals.simulation.seat import DEFAULT_BUMPS_PER_MIN, DEFAULT_SNR_DB
+from driver_vitals.simulation.timeline import EVENT_KINDS, LONGEST_DRIVE_S, Event
+
+SNR_LIMITS_DB = (-40.0, 100.0)
+
+
+@dataclass(frozen=True)
+class Outline(Settings):
+    description: str = setting("", "what happens")
+    onset_s: float = setting(40.0, "when the events without at_s start", 0, LONGEST_DRIVE_S)
+    duration_s: float = setting(75.0, "the drive's natural length", 0.01, LONGEST_DRIVE_S)
+
+
+@dataclass(frozen=True)
+class RoadOutline(Settings):
+    snr_db: float = setting(DEFAULT_SNR_DB, "a normal beat against the road", *SNR_LIMITS_DB)
+    bumps_per_min: float = setting(DEFAULT_BUMPS_PER_MIN, "joints and potholes", 0, 600)
+    recording: str = setting("", "a file of vibration, relative to the scenario file")
+
+
+@dataclass(frozen=True)
+class Timing(Settings):
+    after_onset_s: float = setting(0.0, "start, counted from the onset", 0, LONGEST_DRIVE_S)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    path: Path
+    onset_s: float
+    duration_s: float
+    road: RoadOutline
+    events: tuple[Event, ...]
+
+
+def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
+    """Another onset moves the events that hang on it, and the end of the drive with them."""
+    document = read_document(find_document(name_or_path, "scenarios"))
+    outline = document.build(Outline, besides=("road", "events"))
+    onset_s = outline.onset_s if onset_s is None else onset_s
+    entries = document.sections("events")
+    follows_onset = any("at_s" not in entry.values for entry in entries)
+    shift_s = onset_s - outline.onset_s if follows_onset else 0.0
+    if follows_onset and outline.duration_s <= outline.onset_s:
+        cause = f"duration_s ({outline.duration_s:g}) must be after onset_s ({outline.onset_s:g})"
+        raise document.error(cause, "duration_s")
+    return Scenario(
+        path=document.path,
+        onset_s=onset_s,
+        duration_s=outline.duration_s + shift_s,
+        road=document.section("road").build(RoadOutline),
+        events=tuple(sorted((_event(x, onset_s) for x in entries), key=lambda x: x.at_s)),
+    )
+
+
+def _event(entry: Section, onset_s: float) -> Event:
+    name = entry.values.get("kind")
+    if name is None:
+        raise entry.error(f"an event needs a kind: {', '.join(EVENT_KINDS)}")
+    if not isinstance(name, str) or name not in EVENT_KINDS:
+        raise entry.error(f"unknown kind {name!r}; {suggestion(name, EVENT_KINDS)}", "kind")
+    if "at_s" in entry.values and "after_onset_s" in entry.values:
+        raise entry.error("give at_s or after_onset_s, not both", "after_onset_s")
+    with entry.blaming():
+        timing = Timing(entry.values.get("after_onset_s", 0.0))
+    at_s = entry.values.get("at_s", onset_s + timing.after_onset_s)
+    return entry.build(EVENT_KINDS[name], besides=("kind", "after_onset_s"), at_s=at_s)
+
+
+def load_physiology(name_or_path: str, seed: int = 0) -> Physiology:
+    """A driver file. A value written as `[low, high]` is drawn evenly from that range by `seed`."""
+    document = read_document(find_document(name_or_path, "drivers"))
+    kinds: dict[str, Any] = {item.name: item.default_factory for item in fields(Physiology)}
+    document.allow(["description", *kinds])
+    parts = {}
+    for name, kind in kinds.items():
+        section = document.section(name)
+        section.allow(kind.rules())
+        ranges = [key for key, value in section.values.items() if isinstance(value, list)]
+        parts[name] = section.build(kind, **{x: _draw(section, kind, x, seed) for x in ranges})
+    return Physiology(**parts)
+
+
+def _draw(section: Section, kind: type[Settings], key: str, seed: int) -> float:
+    with section.blaming(key):
+        ends = [getattr(kind(**{key: end}), key) for end in section.values[key]]
+    if len(ends) != 2 or isinstance(ends[0], str) or ends[0] > ends[1]:
+        raise section.error(f"{key} must be one value, or a range of numbers [low, high]", key)
+    # Each key has a stream of its own, so that editing one line leaves the other draws alone.
+    return np.random.default_rng([seed, zlib.crc32(key.encode())]).uniform(*ends)
