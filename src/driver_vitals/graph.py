@@ -1,18 +1,9 @@
-"""Which nodes run, and with which parameters, for the launch files and the command line alike.
-
-The build reads `NODES` too, so this module imports nothing beyond the standard library.
-"""
+"""The nodes. The build reads this list too, so the module imports nothing."""
 
 NAMESPACE = "driver_vitals"
 
+# The source of each way to start the graph. The last two end by themselves.
+SOURCES = {"vehicle": "seat_sensor", "simulation": "virtual_driver", "replay": "playback"}
 MONITOR_NODES = ("biosignal_extractor", "blood_pressure_estimator", "risk_inference", "responder")
-NODES = (
-    "seat_sensor",
-    "virtual_driver",
-    "playback",
-    *MONITOR_NODES,
-    "simulated_vehicle",
-    "vascular_monitor",
-    "dashboard",
-    "recorder",
-)
+OPTIONAL_NODES = ("simulated_vehicle", "vascular_monitor", "dashboard", "recorder")
+NODES = (*SOURCES.values(), *MONITOR_NODES, *OPTIONAL_NODES)

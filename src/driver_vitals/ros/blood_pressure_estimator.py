@@ -20,6 +20,7 @@ class BloodPressureEstimatorNode(StageNode):
     def __init__(self) -> None:
         super().__init__("blood_pressure_estimator")
         self._estimator = PressureEstimator(self.declare(PressureSettings))
+        self._estimator.warm_up()
         self._publish_pressure = self.output("blood_pressure")
         self._publish_wave = self.output("pressure_wave", on_demand=True)
         self._publish_reading = self.output("cuff_reading")

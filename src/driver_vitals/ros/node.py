@@ -22,6 +22,7 @@ from driver_vitals.topics import TOPICS
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 DIAGNOSTICS_PERIOD_S = 1.0
 INPUT_TIMEOUT_S = 2.0
+READY = "up and listening"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._heard_s: dict[str, float] = {}
         self._refusal, self._refused_s = "", -INPUT_TIMEOUT_S
+        self._announced = False
         self._logged: tuple[bytes, str] = (OK, "")
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
         self.every(DIAGNOSTICS_PERIOD_S, self._publish_health)
@@ -127,7 +129,17 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
             time.monotonic() - self._heard_s[topic] > INPUT_TIMEOUT_S
         )
 
+    def _announce(self) -> None:
+        self._announced = True
+        # ROS ignores a misspelt parameter in silence.
+        for name in self._parameter_overrides:
+            if not self.has_parameter(name):
+                self.get_logger().warning(f"there is no parameter {name}; it has no effect")
+        self.get_logger().info(READY)
+
     def _publish_health(self) -> None:
+        if not self._announced:
+            self._announce()
         health = self.health()
         if self._refusal and time.monotonic() - self._refused_s < INPUT_TIMEOUT_S:
             health = Health(ERROR, self._refusal, health.values)

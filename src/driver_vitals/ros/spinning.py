@@ -2,11 +2,13 @@
 
 import signal
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+
+N = TypeVar("N", bound=Any)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -24,7 +26,7 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
-def spin(make_node: Callable[[], Any], ros_arguments: Sequence[str] = ()) -> None:
+def spin(make_node: Callable[[], N], ros_arguments: Sequence[str] = ()) -> N:
     """Run a node until SIGINT, SIGTERM or `Finished`, then close it."""
     # rclpy's own handlers would end the context under a running callback.
     rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
@@ -48,3 +50,4 @@ def spin(make_node: Callable[[], Any], ros_arguments: Sequence[str] = ()) -> Non
         executor.shutdown()
         node.destroy_node()
         rclpy.try_shutdown()
+    return node

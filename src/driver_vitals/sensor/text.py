@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -109,7 +110,7 @@ class TextParser:
 
 def _steady_step(values: list[float]) -> float:
     step = (values[-1] - values[0]) / (len(values) - 1)
-    steps = (later - earlier for earlier, later in zip(values, values[1:], strict=False))
+    steps = (later - earlier for earlier, later in pairwise(values))
     steady = 0 < step < math.inf and all(abs(s - step) <= STEP_TOLERANCE * step for s in steps)
     return step if steady else math.nan
 

@@ -1,0 +1,29 @@
+"""`driver-vitals run`: the launch files' graph, where `ros2 launch` is not installed."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from driver_vitals.commands.graph_options import add_options, given_options, require_ros
+from driver_vitals.errors import InputError
+from driver_vitals.plan import OPTIONS, make_plan, options_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--port", metavar="DEVICE", help=OPTIONS["port"].description)
+    source.add_argument("--replay", dest="path", metavar="FILE", help=OPTIONS["path"].description)
+    names = options_of("vehicle") | options_of("replay")
+    add_options(parser, (name for name in names if name not in ("port", "path")))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    mode = "vehicle" if arguments.path is None else "replay"
+    texts = given_options(arguments)
+    if misplaced := sorted(texts.keys() - options_of(mode).keys()):
+        raise InputError(f"--{misplaced[0]} goes with {'--port' if arguments.path else '--replay'}")
+    require_ros()
+    from driver_vitals.ros.console import run_plan
+
+    with tempfile.TemporaryDirectory(prefix="driver_vitals_") as scratch:
+        return run_plan(make_plan(mode, texts, Path(scratch))).status or 0

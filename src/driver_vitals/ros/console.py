@@ -1,0 +1,123 @@
+"""Runs a plan in a terminal and prints each change of state."""
+
+import math
+import time
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from driver_vitals.errors import InputError
+from driver_vitals.plan import Plan
+from driver_vitals.response.events import Fault, Response, State
+from driver_vitals.risk.events import Alert, Cause
+from driver_vitals.ros import qos
+from driver_vitals.ros.messages import from_message, message_type
+from driver_vitals.ros.spinning import Finished, spin
+from driver_vitals.ros.supervisor import Supervisor
+
+POLL_S = 0.25
+DISCOVERY_S = 0.75
+# After the data end, a warning or a stop under way is given this long to finish.
+SETTLE_S = 60.0
+KMH_PER_MPS = 3.6
+SPEED_STEP_KMH = 10
+
+
+def words(member: Any) -> str:
+    return str(member.name.lower().replace("_", " "))
+
+
+class Console(Node):  # type: ignore[misc,unused-ignore]
+    def __init__(self, plan: Plan, *, until_stopped: bool) -> None:
+        super().__init__("console", namespace=plan.namespace, start_parameter_services=False)
+        self.status: int | None = None  # stays None after a signal
+        self.response = Response(State.OFF)
+        self._until_stopped = until_stopped
+        self._supervisor = Supervisor(plan)
+        self._shown: dict[str, object] = {}
+        self._time_s = 0.0
+        self._onset_s = self._ended_s = math.inf
+        self._refuse_second_graph()
+        for kind, topic, show in (
+            (Alert, "alert", self._on_alert),
+            (Response, "response", self._on_response),
+        ):
+            self.create_subscription(
+                message_type(kind),
+                topic,
+                lambda m, k=kind, f=show: f(from_message(k, m)),
+                qos.STREAM,
+            )
+        self.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, qos.DIAGNOSTICS)
+        self.create_timer(POLL_S, self._poll, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        print(f"starting {', '.join(plan.nodes)} (the first start also compiles)", flush=True)
+        self._supervisor.start()
+
+    def close(self) -> None:
+        self._supervisor.stop()
+
+    def _refuse_second_graph(self) -> None:
+        """A replay beside a live graph would feed that graph's responder."""
+        time.sleep(DISCOVERY_S)
+        if ("responder", self.get_namespace()) in self.get_node_names_and_namespaces():
+            raise InputError(
+                f"a responder already runs in {self.get_namespace()}; "
+                "use another ROS_DOMAIN_ID or --namespace"
+            )
+
+    def _show(self, subject: str, text: str, key: object = None) -> None:
+        """Print when `key`, or else the text, has changed."""
+        if self._shown.get(subject) != (key or text):
+            self._shown[subject] = key or text
+            print(f"{self._time_s:7.1f} s  {subject:<9}  {text}", flush=True)
+
+    def _on_alert(self, alert: Alert) -> None:
+        if alert.time_s >= self._onset_s:
+            self._time_s, self._onset_s = self._onset_s, math.inf
+            self._show("driver", "the scenario's event begins")
+        self._time_s = alert.time_s
+        text = words(alert.level) + ("" if alert.cause is Cause.NONE else f": {words(alert.cause)}")
+        self._show("alert", text + (f" ({alert.evidence})" if alert.evidence else ""), key=text)
+
+    def _on_response(self, response: Response) -> None:
+        self.response = response
+        note = "" if response.actuating else " (observing only)"
+        self._show("responder", words(response.state) + note)
+        if response.fault is not Fault.NONE or "fault" in self._shown:
+            self._show("fault", words(response.fault))
+        if response.state is State.WARNING and response.countdown_s > 0:
+            self._show("countdown", f"braking in {math.ceil(response.countdown_s)} s")
+        if response.state >= State.DECELERATING and math.isfinite(response.speed_mps):
+            speed_kmh = response.speed_mps * KMH_PER_MPS
+            text = "at rest" if response.state is State.HOLDING else f"{speed_kmh:.0f} km/h"
+            self._show("vehicle", text, key=(response.state, speed_kmh // SPEED_STEP_KMH))
+
+    def _on_health(self, message: Any) -> None:
+        for status in message.status:
+            if (status.hardware_id.rpartition("/")[0] or "/") != self.get_namespace():
+                continue
+            values = {item.key: item.value for item in status.values}
+            if "url" in values:
+                self._show("dashboard", values["url"])
+            if "onset_s" in values and "driver" not in self._shown:
+                self._onset_s = float(values["onset_s"])
+
+    def _poll(self) -> None:
+        status, state = self._supervisor.poll(), self.response.state
+        if status == 0:
+            self._ended_s = min(self._ended_s, time.monotonic())
+            under_way = state in (State.WARNING, State.DECELERATING)
+            if under_way and time.monotonic() - self._ended_s < SETTLE_S:
+                return
+        elif status is None and self._until_stopped and state is State.HOLDING:
+            status = 0
+        if status is not None:
+            self.status = status
+            raise Finished
+
+
+def run_plan(plan: Plan, *, until_stopped: bool = False) -> Console:
+    """Run until the data end, the set-up fails or a signal comes, and leave no process behind."""
+    return spin(lambda: Console(plan, until_stopped=until_stopped))
