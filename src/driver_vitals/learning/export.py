@@ -1,0 +1,98 @@
+"""Writes a fitted network as one ONNX graph: filters, normalisation, expansion and recurrence."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import onnx
+from onnx import TensorProto, helper, numpy_helper
+
+from driver_vitals.learning.inputs import filter_bank, term_factors
+from driver_vitals.learning.runtime import INPUT, OUTPUT
+from driver_vitals.learning.training import Network
+from driver_vitals.storage import atomic_write
+
+# Old enough for every onnxruntime that the project supports.
+_OPSET, _IR_VERSION = 13, 8
+
+
+def export(network: Network, path: Path) -> None:
+    """The graph takes float64 rows (batch, row, channel) and gives posteriors (batch, class)."""
+    spec, graph = network.spec, _Graph()
+    log_classes = _recurrence(graph, network, _terms(graph, network))
+    graph.nodes.append(helper.make_node("Exp", [log_classes], [OUTPUT]))
+    rows = ["batch", spec.rows, len(spec.channels)]
+    body = helper.make_graph(
+        graph.nodes,
+        "rllgmn",
+        [helper.make_tensor_value_info(INPUT, TensorProto.DOUBLE, rows)],
+        [helper.make_tensor_value_info(OUTPUT, TensorProto.DOUBLE, ["batch", len(spec.classes)])],
+        graph.constants,
+    )
+    model = helper.make_model(
+        body,
+        producer_name="driver_vitals",
+        ir_version=_IR_VERSION,
+        opset_imports=[helper.make_opsetid("", _OPSET)],
+    )
+    helper.set_model_props(model, spec.to_metadata())
+    onnx.checker.check_model(model, full_check=True)
+    with atomic_write(path, "wb") as file:
+        file.write(model.SerializeToString())
+
+
+class _Graph:
+    """Collects nodes. An input is another node's name, or a constant."""
+
+    def __init__(self) -> None:
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[onnx.TensorProto] = []
+
+    def add(self, operator: str, *inputs: Any, **attributes: Any) -> str:
+        name = f"{operator}_{len(self.nodes)}"
+        names = [item if isinstance(item, str) else self._constant(item) for item in inputs]
+        self.nodes.append(helper.make_node(operator, names, [name], **attributes))
+        return name
+
+    def log_sum(self, logs: str, axes: list[int]) -> str:
+        """The logarithm of a sum of exponentials. The summed axes stay, with length one."""
+        peak = self.add("ReduceMax", logs, axes=axes)
+        total = self.add("ReduceSum", self.add("Exp", self.add("Sub", logs, peak)), axes)
+        return self.add("Add", peak, self.add("Log", total))
+
+    def _constant(self, value: Any) -> str:
+        array = np.asarray(value)
+        array = array.astype(np.int64 if array.dtype.kind == "i" else np.float64)
+        self.constants.append(numpy_helper.from_array(array, f"constant_{len(self.constants)}"))
+        return self.constants[-1].name
+
+
+def _terms(graph: _Graph, network: Network) -> str:
+    """The quadratic terms, as (batch, step, term)."""
+    spec, normalisation = network.spec, network.normalisation
+    count = len(normalisation.mean)
+    inputs = graph.add("Transpose", INPUT, perm=[0, 2, 1])
+    inputs = graph.add("MatMul", inputs, filter_bank(spec).T)
+    inputs = graph.add("Transpose", inputs, perm=[0, 2, 1])
+    inputs = graph.add("Reshape", inputs, [-1, spec.window, count])
+    inputs = graph.add("Min", graph.add("Max", inputs, normalisation.low), normalisation.high)
+    inputs = graph.add("Mul", graph.add("Sub", inputs, normalisation.mean), normalisation.scale)
+    padded = graph.add("Pad", inputs, [0, 0, 1, 0, 0, 0], 1.0)
+    first, second = (graph.add("Gather", padded, at, axis=2) for at in term_factors(count))
+    return graph.add("Mul", first, second)
+
+
+def _recurrence(graph: _Graph, network: Network, terms: str) -> str:
+    """The log posteriors, as (batch, class). The steps are unrolled."""
+    weights, window = network.weights, network.spec.window
+    classes, states = weights.shape[:2]
+    scores = graph.add("MatMul", terms, weights.reshape(-1, weights.shape[-1]).T)
+    scores = graph.add("Reshape", scores, [-1, window, *weights.shape[:-1]])
+    log_states = ""
+    for step in range(window):
+        ways = graph.add("Gather", scores, step, axis=1)
+        if log_states:
+            ways = graph.add("Add", ways, log_states)
+        log_states = graph.add("Reshape", graph.log_sum(ways, [2, 4]), [-1, classes, states, 1, 1])
+        log_states = graph.add("Sub", log_states, graph.log_sum(log_states, [1, 2]))
+    return graph.add("Reshape", graph.log_sum(log_states, [2]), [-1, classes])

@@ -1,0 +1,92 @@
+"""What a model takes and what it answers: the metadata of its ONNX file."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from driver_vitals.errors import InputError
+
+FORMAT = "driver_vitals.rllgmn"
+FORMAT_VERSION = 1
+DERIVATIVE_SPAN = 9  # rows under the derivative filter
+MAX_CHANNELS = 16
+MAX_CLASSES = 16
+MAX_WINDOW = 240
+MAX_ROWS = 2880
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """A model reads the last `rows` rows of `channels`, oldest first, in their own units."""
+
+    channels: tuple[str, ...]
+    classes: tuple[str, ...]  # of two, the second is the event
+    step_s: float = 0.0  # between rows; 0 where each row stands alone
+    window: int = 1  # steps of the recurrence; 1 is the LLGMN
+    horizon_s: float = 0.0  # how far ahead the event may lie; 0 for a present state
+    threshold: float = 0.5  # of the event's posterior, from which a forecast is positive
+    derivative: bool = False  # whether each channel's slope is an input too
+    means: tuple[int, ...] = ()  # lengths, in rows, of trailing means that are inputs too
+    extra: Mapping[str, str] = field(default_factory=dict)  # free metadata
+
+    def __post_init__(self) -> None:
+        _require_names("channels", self.channels, 1, MAX_CHANNELS)
+        _require_names("classes", self.classes, 2, MAX_CLASSES)
+        if not 1 <= self.window <= MAX_WINDOW:
+            raise InputError(f"window must be 1 to {MAX_WINDOW} rows, not {self.window}")
+        if min(self.means, default=1) < 1 or self.rows > MAX_ROWS:
+            raise InputError(f"means and window must together span 1 to {MAX_ROWS} rows")
+        for name in ("step_s", "horizon_s"):
+            if not 0 <= getattr(self, name) < math.inf:
+                raise InputError(f"{name} must be finite and not negative")
+        if self.rows > 1 and not self.step_s:
+            raise InputError("a model of several rows needs a sampling step")
+        if not 0 < self.threshold < 1:
+            raise InputError(f"threshold must lie between 0 and 1, not {self.threshold:g}")
+
+    @property
+    def rows(self) -> int:
+        """The window, and the rows before it that the filters reach back to."""
+        return self.window - 1 + max((DERIVATIVE_SPAN if self.derivative else 1, *self.means))
+
+    def to_metadata(self) -> dict[str, str]:
+        own = {name: json.dumps(getattr(self, name)) for name in _PARSERS}
+        return {**self.extra, "format": FORMAT, "format_version": str(FORMAT_VERSION), **own}
+
+    @classmethod
+    def from_metadata(cls, metadata: Mapping[str, str]) -> "ModelSpec":
+        if metadata.get("format") != FORMAT:
+            raise InputError("not a model written by `driver-vitals train`")
+        if (version := metadata.get("format_version")) != str(FORMAT_VERSION):
+            raise InputError(f"format version {version}; this release reads {FORMAT_VERSION}")
+        own = {name: _parse(metadata, name) for name in _PARSERS}
+        reserved = {"format", "format_version", *(item.name for item in fields(cls))}
+        return cls(**own, extra={k: v for k, v in metadata.items() if k not in reserved})
+
+
+_PARSERS: dict[str, Any] = {
+    "channels": lambda names: tuple(map(str, names)),
+    "classes": lambda names: tuple(map(str, names)),
+    "step_s": float,
+    "window": int,
+    "horizon_s": float,
+    "threshold": float,
+    "derivative": bool,
+    "means": lambda lengths: tuple(map(int, lengths)),
+}
+
+
+def _parse(metadata: Mapping[str, str], name: str) -> Any:
+    try:
+        return _PARSERS[name](json.loads(metadata[name]))
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"the metadata's {name} is missing or unreadable") from error
+
+
+def _require_names(what: str, names: tuple[str, ...], fewest: int, most: int) -> None:
+    if not fewest <= len(names) <= most:
+        raise InputError(f"a model has {fewest} to {most} {what}, not {len(names)}")
+    if len(set(names)) < len(names):
+        raise InputError(f"{what} must differ from each other: {', '.join(names)}")
