@@ -79,10 +79,12 @@ class TextTable(Sheet):
         texts = []
         for line, cells in self._all_rows():
             texts.append(" ".join(clean(cells[column.number - 1]).split()))
-            if UNDECODED in texts[-1]:
-                cause = "the text is not UTF-8 or Shift-JIS; give --encoding, such as cp1252"
-                raise self.error(f"line {line}, {column}: {cause}")
+            self.require_decoded(texts[-1], f"line {line}, {column}")
         return texts
+
+    def require_decoded(self, text: str, place: str) -> None:
+        if UNDECODED in text:
+            raise self.error(f"{place}: not UTF-8 or Shift-JIS; give --encoding, such as cp1252")
 
     def place(self, row: int) -> str:
         return f"line {next(islice(self._all_rows(), row, None))[0]}"

@@ -1,0 +1,42 @@
+"""Gives each input a folder of results that no other input of the batch has."""
+
+import os
+import unicodedata
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+BATCH_TABLE, BATCH_EVENTS_PAGE = "summary.csv", "events.html"
+_RESULT_STEMS = ("beats", "vitals", "alerts", "response", "trials")
+
+
+def result_folders(inputs: Sequence[Path], out: Path) -> list[Path]:
+    """`out/<stem>`, or `out/<stem>-2` and so on where an earlier input has that stem."""
+    stems = [stem_of(path) for path in inputs]
+    taken = {BATCH_TABLE, BATCH_EVENTS_PAGE}
+    for path in inputs:
+        # Results never replace an input.
+        path = path.resolve()
+        if path.parent.parent == out.resolve() and path.stem in _RESULT_STEMS:
+            taken.add(_folded(path.parent.name))
+    own = set(map(_folded, stems))
+    folders = []
+    for name in stems:
+        if _folded(name) in taken:
+            numbered = (f"{name}-{number}" for number in count(2))
+            name = next(n for n in numbered if _folded(n) not in taken and _folded(n) not in own)
+        taken.add(_folded(name))
+        folders.append(out / name)
+    return folders
+
+
+def stem_of(path: Path) -> str:
+    """A file's name without its suffix, or a bag folder's whole name."""
+    path = Path(os.path.abspath(path))
+    stem = path.name if path.is_dir() else path.stem
+    return stem if stem.strip(".") else "recording"
+
+
+def _folded(name: str) -> str:
+    """Some file systems tell neither case nor the form of an accent apart."""
+    return unicodedata.normalize("NFC", name).casefold()
