@@ -6,7 +6,7 @@ from driver_vitals.biosignals.events import Vitals
 from driver_vitals.pressure.events import BloodPressure
 
 # Short of the responder's watchdog: a dead estimator must not delay an alert into a fault.
-MAX_WAIT_S = 0.3
+MAX_WAIT_S = 0.2
 KEPT_PRESSURES = 1000
 
 Pair = tuple[Vitals, list[BloodPressure]]

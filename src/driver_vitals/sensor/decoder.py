@@ -18,7 +18,7 @@ from driver_vitals.signals import (
     SignalBlock,
 )
 
-# Bytes without samples for this long: forget the protocol. No samples at all: a gap.
+# No samples for this long: the sensor may have restarted, or be another one.
 SILENCE_S = 1.0
 RATE_WINDOW_S = 5.0
 RATE_TOLERANCE = 0.1
@@ -68,17 +68,19 @@ class SensorDecoder:
         self._settings = settings
         self._parsers: list[BinaryParser | TextParser] = []
         self._next_sample = 0
-        self._reconnected = False
-        self._sample_s = self._byte_s = self._parsers_s = -math.inf
+        self._unbroken = False
+        self._sample_s = self._byte_s = -math.inf
         self._rate_start = (math.nan, 0)  # arrival, count
 
     def reconnect(self) -> None:
-        self._parsers, self._reconnected = [], True
+        self._parsers, self._unbroken = [], False
 
     def feed(self, data: bytes, now_s: float) -> list[SignalBlock]:
         """Take what one read gave, even nothing. `now_s` is a steady time."""
         runs = self._parse(data, now_s)
         if not runs:
+            if self._unbroken and now_s - self._sample_s > SILENCE_S:
+                self.reconnect()
             return []
         self._bridge_silence(runs, now_s)
         blocks = [block for run in _joined(runs) if (block := self._number(run))]
@@ -101,34 +103,31 @@ class SensorDecoder:
     def _parse(self, data: bytes, now_s: float) -> list[Run]:
         if data:
             self._byte_s = now_s
-        stale = now_s - max(self._sample_s, self._parsers_s) > SILENCE_S
-        if not self._parsers or (stale and not (data and len(self._parsers) > 1)):
-            self._start_parsers(mid_line=bool(data), now_s=now_s)
+        if not self._parsers:
+            # Bytes that are there at the first read may begin anywhere.
+            self._parsers = self._fresh_parsers(mid_line=bool(data))
         for parser in self._parsers:
             skipped_bytes = parser.skipped_bytes
             runs = parser.feed(data)
-            if runs:
+            if runs or len(self._parsers) == 1:
                 self._parsers = [parser]
-            if len(self._parsers) == 1:
                 self.skipped_bytes += parser.skipped_bytes - skipped_bytes
                 return runs
         return []
 
-    def _start_parsers(self, *, mid_line: bool, now_s: float) -> None:
-        self._parsers, self._parsers_s = [], now_s
-        if self._settings.protocol != "text":
-            self._parsers.append(BinaryParser())
-        if self._settings.protocol != "binary":
-            self._parsers.append(TextParser(self._settings.columns, mid_line=mid_line))
+    def _fresh_parsers(self, *, mid_line: bool) -> list[BinaryParser | TextParser]:
+        binary, text = BinaryParser(), TextParser(self._settings.columns, mid_line=mid_line)
+        protocol = self._settings.protocol
+        return [binary, text] if protocol == "auto" else [text if protocol == "text" else binary]
 
     def _bridge_silence(self, runs: list[Run], now_s: float) -> None:
         """New parsers know nothing of what was missed, so the clock has to say."""
-        if self._next_sample and (self._reconnected or self._parsers_s > self._sample_s):
+        if self._next_sample and not self._unbroken:
             due = round((now_s - self._sample_s) * self._settings.rate_hz)
             missed = max(1, due - sum(run.lost + len(run.samples) for run in runs))
             runs[0] = Run(runs[0].lost + missed, runs[0].samples)
             self._rate_start = (math.nan, 0)
-        self._reconnected = False
+        self._unbroken = True
 
     def _number(self, run: Run) -> SignalBlock | None:
         samples, settings = run.samples, self._settings
