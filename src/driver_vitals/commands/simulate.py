@@ -14,7 +14,13 @@ from driver_vitals.errors import InputError
 from driver_vitals.recordings.tables import csv_writer
 from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.simulation.documents import shipped_names
-from driver_vitals.simulation.driver import DriverSettings, Simulated, TrueBeat, VirtualDriver
+from driver_vitals.simulation.driver import (
+    MODELS,
+    DriverSettings,
+    Simulated,
+    TrueBeat,
+    VirtualDriver,
+)
 from driver_vitals.simulation.serial_port import PROTOCOLS, VirtualPort
 from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
 
@@ -30,8 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=float, metavar="S", help="default: the scenario's")
     add("--onset", type=float, metavar="S", help="when the events start; default: the scenario's")
     add("--seed", type=int, default=default.seed, help="for the noise and the population")
-    model = DriverSettings.rules()["model"][1]
-    add("--model", choices=model.choices, default=default.model, help=model.description)
+    add("--model", choices=MODELS, default=default.model, help="heart is the light one")
     add("--rate", type=float, default=default.rate_hz, metavar="HZ", help="of the signals")
     add("--road", default="", metavar="FILE", help="a recording to use as the road's vibration")
     add("--extra-road-db", type=float, default=0.0, metavar="DB", help="make the road rougher")

@@ -10,7 +10,7 @@ from driver_vitals.simulation.circulation import ABDOMINAL, AORTIC, BREATHING, I
 from driver_vitals.simulation.filters import Filter, low_pass
 from driver_vitals.simulation.parameters import WAVE_RATE_HZ, BodyParameters, VesselParameters
 
-NORMAL_PULSE_MMHG = 58.0  # the central pulse pressure that gives a beat of size 1
+NORMAL_PULSE_MMHG = 74.0  # the central pulse pressure that gives a beat of size 1
 NORMAL_CLOSING_MMHG = 100.0
 FIRST_SOUND_RISE_S, SECOND_SOUND_RISE_S = 0.018, 0.012
 WALL_THUD_HZ, WALL_THUD_RISE_S = 17.0, 0.022
@@ -18,7 +18,7 @@ SOUND_RISES = 10  # a sound has died away after this many rise times
 SOUND_SIZE = 0.55
 BREATHING_DEPTH = 0.08  # full lungs muffle the heart
 APEX_RELAXATION_HZ, APEX_SIZE_PER_ML_S = 1.5, 0.0012
-WALL_SIZE_PER_MMHG = 0.008
+WALL_SIZE_PER_MMHG = 0.006
 
 CHEST, ABDOMEN = range(2)
 

@@ -1,6 +1,6 @@
 """The heart and its load, coupled beat by beat (Kaneko and others, 2019, section 2.3.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -20,7 +20,7 @@ from driver_vitals.simulation.timeline import Condition, Event, condition_at
 SETTLING_S = 16.0  # run before time zero, so that a drive starts in a steady state
 
 # The columns of `Cycle.waves`. The pressure and flow of each probed artery follow them.
-BREATHING, INFLOW, AORTIC, ABDOMINAL, RADIAL, FIRST_PROBE = range(6)
+BREATHING, INFLOW, AORTIC, ABDOMINAL, RADIAL = range(5)
 
 
 class Load(Protocol):
@@ -45,6 +45,14 @@ class Cycle:
     def duration_s(self) -> float:
         return len(self.waves) / WAVE_RATE_HZ
 
+    @property
+    def systolic_mmhg(self) -> float:
+        return self.upstroke(RADIAL)[1]
+
+    @property
+    def diastolic_mmhg(self) -> float:
+        return self.upstroke(RADIAL)[0]
+
     def upstroke(self, column: int) -> tuple[float, float]:
         """The pressure at the foot and at the peak of one wave."""
         wave = self.waves[:, column]
@@ -59,11 +67,11 @@ class Circulation:
         self,
         physiology: Physiology,
         load: Load,
-        events: Sequence[Event],
-        random: np.random.Generator,
+        events: Sequence[Event] = (),
+        seed: int = 0,
     ) -> None:
         self._stroke, self._vessels = physiology.stroke, physiology.vessels
-        self._heart = Heart(physiology.heart, random)
+        self._heart = Heart(physiology.heart, np.random.default_rng(seed))
         self._load = load
         self._events = events
         self._sample = -round(SETTLING_S * WAVE_RATE_HZ)
@@ -75,6 +83,12 @@ class Circulation:
         """When the next cycle starts."""
         return self._sample / WAVE_RATE_HZ
 
+    def cycles(self, start_s: float, end_s: float) -> Iterator[Cycle]:
+        """Run on, and yield the cycles that start between the two times."""
+        while self.time_s < end_s:
+            if (cycle := self.next_cycle()).time_s >= start_s:
+                yield cycle
+
     def next_cycle(self) -> Cycle:
         time_s, offset_mmhg = self.time_s, self._vessels.offset_mmhg
         condition = condition_at(self._events, time_s)
@@ -82,7 +96,7 @@ class Circulation:
         breath_phase = self._heart.beat(time_s, sensed_mmhg, condition.rate_factor)
         samples = len(breath_phase)
         ejection = self._eject(samples / WAVE_RATE_HZ, condition)
-        outlet_mmhg = self._vessels.outlet_mmhg + offset_mmhg - condition.outlet_drop_mmhg
+        outlet_mmhg = self._vessels.resting_mmhg - condition.outlet_drop_mmhg
         waves = np.column_stack(
             [
                 np.cos(2 * np.pi * breath_phase),

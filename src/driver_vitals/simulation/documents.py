@@ -1,6 +1,7 @@
 """Reads the YAML files of scenarios, drivers and anatomy, and says where they are wrong."""
 
 import difflib
+import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -40,6 +41,13 @@ class Section:
             yield
         except InputError as error:
             raise self.error(str(error), key or str(error).split()[0]) from error
+
+    def beside(self, name: str) -> Path:
+        """Another file that this one names."""
+        path = self.path.parent / os.path.expanduser(name)
+        if not path.exists():
+            raise InputError(f"{self.path}: names {path}, which does not exist")
+        return path
 
     def allow(self, keys: Collection[str]) -> None:
         for key in self.values:
@@ -81,7 +89,7 @@ def find_document(name_or_path: str, folder: str) -> Path:
     names = shipped_names(folder)
     if name_or_path in names:
         return resource_path("config", folder, f"{name_or_path}.yaml")
-    path = Path(name_or_path).expanduser()
+    path = Path(os.path.expanduser(name_or_path))
     if not name_or_path or not path.exists():
         raise InputError(
             f"{name_or_path!r} is neither a file nor one of the shipped {folder}: "

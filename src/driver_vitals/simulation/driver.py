@@ -27,8 +27,9 @@ from driver_vitals.simulation.seat import Ride, Seat
 from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
 from driver_vitals.simulation.windkessel import Windkessel
 
-CHUNK_S = 2.0
+CHUNK_S = 4.0  # rendered at a time, whatever the caller asks for
 FROM_SCENARIO = -1.0
+MODELS = ("arterial", "heart")
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,7 @@ class DriverSettings(Settings):
     onset_s: float = setting(
         FROM_SCENARIO, "when the events start; -1 leaves it to the scenario", -1, LONGEST_DRIVE_S
     )
-    model: str = setting(
-        "arterial", "the 55 arteries, or the light heart model", choices=("arterial", "heart")
-    )
+    model: str = setting(MODELS[0], "the 55 arteries, or the light heart model", choices=MODELS)
     rate_hz: float = setting(1000.0, "sample rate of the seat signal", MIN_RATE_HZ, MAX_RATE_HZ)
     road_recording: str = setting("", "a file of vibration that replaces the scenario's road")
     extra_road_db: float = setting(0.0, "added to the scenario's road vibration", -100, 60)
@@ -83,19 +82,17 @@ class VirtualDriver:
         self,
         settings: DriverSettings,
         arteries: Sequence[str] = (),
-        physiology: Physiology | None = None,
     ) -> None:
-        """`arteries` adds their pressure and flow to the waves; `physiology` replaces the file."""
+        """`arteries` adds their pressure and flow to the waves."""
         onset_s = settings.onset_s if settings.onset_s >= 0 else None
         scenario = load_scenario(settings.scenario, onset_s)
         self.onset_s, self.duration_s = scenario.onset_s, scenario.duration_s
         self.events = scenario.events
-        self.physiology = physiology or load_physiology(settings.physiology, settings.seed)
+        self.physiology = load_physiology(settings.physiology, settings.seed)
         self.rate_hz = settings.rate_hz
-        load, probed = _make_load(settings, self.physiology, arteries)
+        load, probed = make_load(settings.model, self.physiology, arteries)
         self.wave_channels = ("breathing", "radial_mmhg", *probed)
-        random = np.random.default_rng(settings.seed)
-        self._circulation = Circulation(self.physiology, load, self.events, random)
+        self._circulation = Circulation(self.physiology, load, self.events, settings.seed)
         ride = _ride(scenario, settings)
         self._seat = Seat(self.physiology.body, ride, self.rate_hz, settings.seed)
         self._cycles: deque[Cycle] = deque()
@@ -164,13 +161,12 @@ class VirtualDriver:
 
 
 def _true_beat(cycle: Cycle, interval_s: float) -> TrueBeat:
-    dbp_mmhg, sbp_mmhg = cycle.upstroke(RADIAL)
     aortic_dbp_mmhg, aortic_sbp_mmhg = cycle.upstroke(AORTIC)
     return TrueBeat(
         time_s=cycle.time_s,
         interval_s=interval_s,
-        sbp_mmhg=sbp_mmhg,
-        dbp_mmhg=dbp_mmhg,
+        sbp_mmhg=cycle.systolic_mmhg,
+        dbp_mmhg=cycle.diastolic_mmhg,
         map_mmhg=float(cycle.waves[:, RADIAL].mean()),
         stroke_volume_ml=cycle.ejection.volume_ml,
         aortic_sbp_mmhg=aortic_sbp_mmhg,
@@ -180,18 +176,23 @@ def _true_beat(cycle: Cycle, interval_s: float) -> TrueBeat:
 
 
 def _ride(scenario: Scenario, settings: DriverSettings) -> Ride:
-    road, recording = scenario.road, None
-    if settings.road_recording:
-        recording = read_road(Path(settings.road_recording))
-    elif road.recording:
-        recording = read_road(scenario.path.parent / Path(road.recording).expanduser())
-    snr_db = road.snr_db - settings.extra_road_db
-    return Ride(snr_db, road.bumps_per_min, recording, scenario.events)
+    path = Path(settings.road_recording) if settings.road_recording else scenario.road_recording
+    snr_db = scenario.road.snr_db - settings.extra_road_db
+    return Ride(snr_db, scenario.road.bumps_per_min, path and read_road(path), scenario.events)
 
 
-def _make_load(
-    settings: DriverSettings, physiology: Physiology, arteries: Sequence[str]
+def make_load(
+    model: str, physiology: Physiology, arteries: Sequence[str] = ()
 ) -> tuple[Load, tuple[str, ...]]:
-    if arteries:
-        raise InputError("single arteries can be read only with the arterial model")
-    return Windkessel(physiology.vessels), ()
+    """The load, and the names of the waves that it adds."""
+    if model == "heart":
+        if arteries:
+            raise InputError("single arteries can be read only with the arterial model")
+        return Windkessel(physiology.vessels), ()
+    from driver_vitals.simulation.arteries.anatomy import load_anatomy
+    from driver_vitals.simulation.arteries.network import ArterialNetwork
+
+    anatomy = load_anatomy(physiology.anatomy)
+    probes = dict(map(anatomy.probe, arteries))
+    names = tuple(f"{label}_{unit}" for label in probes for unit in ("mmhg", "ml_s"))
+    return ArterialNetwork(anatomy, physiology.vessels, tuple(probes.values())), names

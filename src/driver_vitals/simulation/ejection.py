@@ -1,6 +1,7 @@
 """The flow that one beat sends into the aorta."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from driver_vitals.signals import Floats
 LONGEST_SHARE = 0.6  # of the interval: a fast heart still needs time to fill
 
 
+def flow_curve(age_s: Any, volume_ml: float, duration_s: float) -> Any:
+    """Our curve, in ml/s, for the report's figure 2.14: smooth at both ends, highest at 40 %."""
+    x = np.minimum(age_s / duration_s, 1.0)
+    return volume_ml / duration_s * 60 * x**2 * (1 - x) ** 3
+
+
 @dataclass(frozen=True)
 class Ejection:
-    """Our curve for the report's unprinted figure 2.14.
-
-    The flow is x²(1 − x)³ over the ejection: it starts and ends smoothly, and peaks at 40 %.
-    """
-
     volume_ml: float
     duration_s: float
 
@@ -24,5 +26,4 @@ class Ejection:
         return cls(volume_ml, min(duration_s, LONGEST_SHARE * interval_s))
 
     def flow_ml_s(self, age_s: Floats) -> Floats:
-        x = np.clip(age_s / self.duration_s, 0, 1)
-        return self.volume_ml / self.duration_s * 60 * x**2 * (1 - x) ** 3
+        return flow_curve(age_s, self.volume_ml, self.duration_s)

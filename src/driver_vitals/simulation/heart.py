@@ -1,6 +1,6 @@
 """The baroreflex heart model of Kaneko and others (2019, section 2.3.1), integrated by RK4.
 
-Departures: the vagal saturation, which is not printed, is fitted; `xi` drifts slowly, so that no
+Departures: the vagal saturation, which is not printed, is our choice; `xi` drifts slowly, so that no
 two minutes are alike; and no interval is shorter than the muscle's refractory time.
 """
 
@@ -44,6 +44,11 @@ class Heart:
         self._step = 0
         self._interval_s = REFERENCE_INTERVAL_S
         self._drift = 0.0
+
+    @property
+    def pressure_mmhg(self) -> float:
+        """The model's own pressure, which only its baroreceptors see."""
+        return float(self._state[PRESSURE])
 
     def beat(self, time_s: float, diastolic_mmhg: float, rate_factor: float) -> Floats:
         """Run one beat. The result is the breathing phase, in turns, at each of its steps."""

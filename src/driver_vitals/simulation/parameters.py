@@ -1,7 +1,9 @@
 """The constants of one virtual driver. Equation numbers are those of Kaneko and others (2019)."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from driver_vitals.resources import resource_path
 from driver_vitals.settings import Settings, setting
 
 WAVE_RATE_HZ = 1000.0  # the heart's step, and the rate of every simulated wave
@@ -42,10 +44,10 @@ class HeartParameters(Settings):
     c_cne_hat: float = setting(2.0, "2.8: saturation of cardiac noradrenaline", 0.01, 20)
     n_cne: float = setting(2.0, "2.8: steepness of that saturation", 1, 6)
     k_phi_p: float = setting(9.5, "2.8: slowing of the sinus node by the vagus", 0, 30)
-    v_p_hat: float = setting(2.5, "2.8: saturation of vagal activity; fitted here", 0.01, 20)
+    v_p_hat: float = setting(2.5, "2.8: saturation of vagal activity; chosen here", 0.01, 20)
     n_p: float = setting(2.0, "2.8: steepness of that saturation", 1, 6)
     theta_p_s: float = setting(0.5, "2.8: vagal delay", 0.01, 8)
-    t0_s: float = setting(0.66, "2.8: the sinus node's own period", 0.2, 2)
+    t0_s: float = setting(0.7, "2.8: the sinus node's own period", 0.2, 2)
     s0_mmhg: float = setting(-13.8, "2.9: offset of contractility", -50, 50)
     k_s_c_mmhg: float = setting(10.0, "2.9: contractility from cardiac noradrenaline", 0, 100)
     k_s_t_mmhg_s: float = setting(45.0, "2.9: contractility from the last interval", 0, 100)
@@ -62,11 +64,11 @@ class HeartParameters(Settings):
 class StrokeParameters(Settings):
     """Equation 2.29 and the inflow curve, whose figures the report does not give."""
 
-    volume_ml: float = setting(70.0, "stroke volume at 125.5 mmHg and 1.045 s", 10, 500)
+    volume_ml: float = setting(71.0, "stroke volume at 125.5 mmHg and 1.045 s", 10, 500)
     systolic_exponent: float = setting(-0.2, "2.29: A2, on the last systolic pressure", -1, 1)
     volume_exponent: float = setting(0.2, "2.29: A3, on the last stroke volume", -0.9, 0.9)
     interval_exponent: float = setting(0.4, "2.29: A4, on this beat's interval", -1, 1)
-    ejection_s: float = setting(0.33, "duration of the ejection", 0.1, 0.5)
+    ejection_s: float = setting(0.3, "duration of the ejection", 0.1, 0.5)
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,12 @@ class VesselParameters(Settings):
     )
     older_angle_deg: float = setting(45.0, "2.22: the one angle of the older loss", 0, 90)
 
+    @property
+    def resting_mmhg(self) -> float:
+        """Where the pressure ends without flow. The trees feel the external pressure too."""
+        squeeze_mmhg = self.external_mmhg - VesselParameters.external_mmhg
+        return self.outlet_mmhg + self.offset_mmhg + squeeze_mmhg
+
 
 @dataclass(frozen=True)
 class BodyParameters(Settings):
@@ -101,9 +109,10 @@ class BodyParameters(Settings):
 
 @dataclass(frozen=True)
 class Physiology:
-    """One driver. The fields are the sections of a driver file."""
+    """One driver. The fields are the keys of a driver file."""
 
     heart: HeartParameters = field(default_factory=HeartParameters)
     stroke: StrokeParameters = field(default_factory=StrokeParameters)
     vessels: VesselParameters = field(default_factory=VesselParameters)
     body: BodyParameters = field(default_factory=BodyParameters)
+    anatomy: Path = field(default_factory=lambda: resource_path("config", "anatomy.yaml"))

@@ -1,7 +1,7 @@
 """Scenario files and driver files."""
 
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,23 @@ import numpy as np
 
 from driver_vitals.settings import Settings, setting
 from driver_vitals.simulation.documents import Section, find_document, read_document, suggestion
-from driver_vitals.simulation.parameters import Physiology
+from driver_vitals.simulation.parameters import (
+    BodyParameters,
+    HeartParameters,
+    Physiology,
+    StrokeParameters,
+    VesselParameters,
+)
 from driver_vitals.simulation.seat import DEFAULT_BUMPS_PER_MIN, DEFAULT_SNR_DB
 from driver_vitals.simulation.timeline import EVENT_KINDS, LONGEST_DRIVE_S, Event
 
 SNR_LIMITS_DB = (-40.0, 100.0)
+SECTIONS: dict[str, type[Settings]] = {
+    "heart": HeartParameters,
+    "stroke": StrokeParameters,
+    "vessels": VesselParameters,
+    "body": BodyParameters,
+}
 
 
 @dataclass(frozen=True)
@@ -36,11 +48,17 @@ class Timing(Settings):
 
 
 @dataclass(frozen=True)
+class DriverOutline(Settings):
+    description: str = setting("", "who this is")
+    anatomy: str = setting("", "a file of arteries, relative to the driver file")
+
+
+@dataclass(frozen=True)
 class Scenario:
-    path: Path
     onset_s: float
     duration_s: float
     road: RoadOutline
+    road_recording: Path | None
     events: tuple[Event, ...]
 
 
@@ -49,6 +67,7 @@ def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
     document = read_document(find_document(name_or_path, "scenarios"))
     outline = document.build(Outline, besides=("road", "events"))
     onset_s = outline.onset_s if onset_s is None else onset_s
+    road = document.section("road").build(RoadOutline)
     entries = document.sections("events")
     follows_onset = any("at_s" not in entry.values for entry in entries)
     shift_s = onset_s - outline.onset_s if follows_onset else 0.0
@@ -56,10 +75,10 @@ def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
         cause = f"duration_s ({outline.duration_s:g}) must be after onset_s ({outline.onset_s:g})"
         raise document.error(cause, "duration_s")
     return Scenario(
-        path=document.path,
         onset_s=onset_s,
         duration_s=outline.duration_s + shift_s,
-        road=document.section("road").build(RoadOutline),
+        road=road,
+        road_recording=document.beside(road.recording) if road.recording else None,
         events=tuple(sorted((_event(x, onset_s) for x in entries), key=lambda x: x.at_s)),
     )
 
@@ -81,10 +100,9 @@ def _event(entry: Section, onset_s: float) -> Event:
 def load_physiology(name_or_path: str, seed: int = 0) -> Physiology:
     """A driver file. A value written as `[low, high]` is drawn evenly from that range by `seed`."""
     document = read_document(find_document(name_or_path, "drivers"))
-    kinds: dict[str, Any] = {item.name: item.default_factory for item in fields(Physiology)}
-    document.allow(["description", *kinds])
-    parts = {}
-    for name, kind in kinds.items():
+    files = document.build(DriverOutline, besides=SECTIONS)
+    parts: dict[str, Any] = {"anatomy": document.beside(files.anatomy)} if files.anatomy else {}
+    for name, kind in SECTIONS.items():
         section = document.section(name)
         section.allow(kind.rules())
         ranges = [key for key, value in section.values.items() if isinstance(value, list)]

@@ -1,7 +1,7 @@
-"""The light model's load: one Windkessel in place of the 55 arteries.
+"""The light model's load: Windkessels in place of the 55 arteries.
 
 Left to itself the report's heart model settles near 40 beats a minute and knows no stroke volume,
-so none of the diseases could act on it. The constants below are fitted to the arterial network.
+so none of the diseases could act on it.
 """
 
 import math
@@ -14,44 +14,52 @@ from driver_vitals.signals import Floats
 from driver_vitals.simulation.ejection import Ejection
 from driver_vitals.simulation.parameters import WAVE_RATE_HZ, VesselParameters
 
-RESISTANCE_MMHG_S_ML = 0.36
-COMPLIANCE_ML_MMHG = 0.9
-
 
 class Site(NamedTuple):
-    delay_s: float
+    """Three elements between the heart's flow and the pressure at one place."""
+
+    resistance_mmhg_s_ml: float
+    time_constant_s: float
     impedance_mmhg_s_ml: float
+    delay_s: float
 
 
-SITES = (Site(0.0, 0.03), Site(0.06, 0.03), Site(0.1, 0.05))  # aortic root, abdomen, wrist
-HISTORY_SAMPLES = round(max(site.delay_s for site in SITES) * WAVE_RATE_HZ)
+# The aortic root, the abdomen and the wrist: least-squares fits to the arterial network's waves
+# in health, heart failure and tachycardia.
+SITES = (
+    Site(0.290, 0.209, 0.051, 0.0),
+    Site(0.265, 0.177, 0.050, 0.051),
+    Site(0.076, 0.142, 0.104, 0.099),
+)
 
 
 class Windkessel:
-    """A three-element Windkessel, read with a delay and an impedance for each site."""
+    """A load for `Circulation`. Of the vessels it follows viscosity, stiffness and the outlets."""
 
     def __init__(self, vessels: VesselParameters) -> None:
-        normal = VesselParameters()
-        self._resistance = RESISTANCE_MMHG_S_ML * vessels.viscosity_poise / normal.viscosity_poise
-        time_constant_s = self._resistance * COMPLIANCE_ML_MMHG / vessels.stiffness_factor
-        self._kept = math.exp(-1 / (WAVE_RATE_HZ * time_constant_s))
-        self._impedance_factor = math.sqrt(vessels.stiffness_factor)
-        self._flow = np.zeros(HISTORY_SAMPLES)
-        self._reservoir = np.zeros(HISTORY_SAMPLES)
-        self.diastolic_mmhg = vessels.outlet_mmhg + vessels.offset_mmhg
+        self._sites = [_Reservoir(site, vessels) for site in SITES]
+        self.diastolic_mmhg = vessels.resting_mmhg
 
     def beat(self, time_s: float, samples: int, ejection: Ejection, outlet_mmhg: float) -> Floats:
-        """One beat's pressure at the aortic root, in the abdomen and at the wrist, as columns."""
         inflow = ejection.flow_ml_s(np.arange(samples) / WAVE_RATE_HZ)
-        gain = (1 - self._kept) * self._resistance
-        filling, _ = lfilter([gain], [1, -self._kept], inflow, zi=self._kept * self._reservoir[-1:])
-        self._flow = np.concatenate([self._flow[-HISTORY_SAMPLES:], inflow])
-        self._reservoir = np.concatenate([self._reservoir[-HISTORY_SAMPLES:], filling])
-        self.diastolic_mmhg = outlet_mmhg + filling[-1]
-        return outlet_mmhg + np.column_stack([self._read(site, samples) for site in SITES])
+        waves = outlet_mmhg + np.column_stack([site.pressure_mmhg(inflow) for site in self._sites])
+        self.diastolic_mmhg = float(waves[-1, 0])
+        return waves
 
-    def _read(self, site: Site, samples: int) -> Floats:
-        first = HISTORY_SAMPLES - round(site.delay_s * WAVE_RATE_HZ)
-        span = slice(first, first + samples)
-        impedance = site.impedance_mmhg_s_ml * self._impedance_factor
-        return self._reservoir[span] + impedance * self._flow[span]
+
+class _Reservoir:
+    def __init__(self, site: Site, vessels: VesselParameters) -> None:
+        thickness = vessels.viscosity_poise / VesselParameters.viscosity_poise
+        speed = math.sqrt(vessels.stiffness_factor)
+        time_constant_s = site.time_constant_s * thickness / vessels.stiffness_factor
+        self._kept = math.exp(-1 / (WAVE_RATE_HZ * time_constant_s))
+        self._gain = (1 - self._kept) * site.resistance_mmhg_s_ml * thickness
+        self._impedance = site.impedance_mmhg_s_ml * speed
+        self._travelling = np.zeros(round(site.delay_s / speed * WAVE_RATE_HZ))
+        self._state = np.zeros(1)
+
+    def pressure_mmhg(self, inflow: Floats) -> Floats:
+        queue = np.concatenate([self._travelling, inflow])
+        arrived, self._travelling = queue[: len(inflow)], queue[len(inflow) :]
+        stored, self._state = lfilter([self._gain], [1, -self._kept], arrived, zi=self._state)
+        return stored + self._impedance * arrived

@@ -1,0 +1,1 @@
+"""The one-dimensional arterial network. Its kernels use centimetres, grams and seconds."""

@@ -1,0 +1,160 @@
+"""The ends of the arteries: the heart, the junctions and the outlets.
+
+Each end keeps the mass balance of its half cell, which ties its new flow to its new area. That
+leaves one unknown pressure for each end, and conserves mass to rounding. The kernels that can
+fail return the node at fault, else SOUND.
+"""
+
+import math
+from typing import Any
+
+from driver_vitals.jit import kernel
+from driver_vitals.signals import Floats
+from driver_vitals.simulation.arteries.grid import AREA, FLOW, PRESSURE, VELOCITY, Records
+
+SOUND = -1
+MOST_ITERATIONS = 20
+# Newton's error is about the square of its last step over the stiffness: below 1e-6 mmHg.
+LAST_STEP_DYN_CM2 = 13.0
+
+
+@kernel
+def balance_ends(ends: Records, cells: Floats, step_s: float) -> None:
+    per_step = 1 / step_s
+    for i in range(len(ends)):
+        end = ends[i]
+        end.flow_per_area = -end.reach * per_step
+        end.flow_at_no_area = 2 * cells[FLOW, end.cell] - end.flow - end.flow_per_area * end.area
+
+
+@kernel
+def write_ends(ends: Records, nodes: Floats) -> None:
+    for i in range(len(ends)):
+        end = ends[i]
+        nodes[PRESSURE, end.node] = end.pressure
+        nodes[AREA, end.node] = end.area
+        nodes[VELOCITY, end.node] = end.flow / end.area
+
+
+@kernel
+def _set_pressure(end: Any, pressure: float) -> None:
+    end.pressure = pressure
+    end.area = end.wall / (end.stiffness - pressure) ** 2
+    end.flow = end.flow_at_no_area + end.flow_per_area * end.area
+
+
+@kernel
+def _motion(end: Any) -> tuple[float, float, float, float]:
+    """Flow and velocity at the end's pressure, each followed by its slope against pressure."""
+    slack = end.stiffness - end.pressure
+    per_slack = 1 / slack
+    per_area = slack * slack * end.per_wall
+    area = end.wall * per_slack * per_slack
+    flow = end.flow_at_no_area + end.flow_per_area * area
+    velocity_slope = -2 * end.flow_at_no_area * per_area * per_slack
+    return flow, 2 * end.flow_per_area * area * per_slack, flow * per_area, velocity_slope
+
+
+@kernel
+def feed_inlet(ends: Records, flow: float) -> int:
+    end = ends[0]
+    end.flow = flow
+    end.area = (flow - end.flow_at_no_area) / end.flow_per_area
+    end.pressure = end.stiffness - math.sqrt(end.wall / end.area)
+    return SOUND if end.area > 0 else end.node
+
+
+@kernel
+def _newton_step(
+    parent: Any, first: Any, second: Any, density: float, older_cosine: float
+) -> float:
+    """Improve the three pressures towards equations 2.20 and 2.38; return the size of the step.
+
+    The loss is ρKu². The Jacobian holds the area ratio within K fixed, as it hardly moves.
+    """
+    q0, dq0, u0, du0 = _motion(parent)
+    q1, dq1, u1, du1 = _motion(first)
+    q2, dq2, u2, du2 = _motion(second)
+    if math.isnan(older_cosine):  # 2.39
+        per_area = (parent.stiffness - parent.pressure) ** 2 * parent.per_wall
+        turn1, turn2 = density * first.cosine * per_area, density * second.cosine * per_area
+        loss = density * u0 * u0 - turn1 * u1 * q1 - turn2 * u2 * q2
+        dloss0 = 2 * density * u0 * du0
+        dloss1, dloss2 = -turn1 * (u1 * dq1 + q1 * du1), -turn2 * (u2 * dq2 + q2 * du2)
+    else:  # 2.22
+        coefficient = density * (1 - older_cosine * parent.area / (first.area + second.area))
+        loss = coefficient * u0 * u0
+        dloss0, dloss1, dloss2 = 2 * coefficient * u0 * du0, 0.0, 0.0
+    head0, dhead0 = parent.pressure + density / 2 * u0 * u0 - loss, 1 + density * u0 * du0 - dloss0
+    head1, dhead1 = first.pressure + density / 2 * u1 * u1, 1 + density * u1 * du1
+    head2, dhead2 = second.pressure + density / 2 * u2 * u2, 1 + density * u2 * du2
+    # The daughters' heads are equal, which gives step2 = shift + ratio * step1.
+    ratio, shift = dhead1 / dhead2, (head1 - head2) / dhead2
+    surplus, surplus_slope = q0 - q1 - q2 - dq2 * shift, dq1 + dq2 * ratio
+    excess, excess_slope = head0 - head1 - dloss2 * shift, dhead1 + dloss1 + dloss2 * ratio
+    per_determinant = 1 / (dhead0 * surplus_slope - dq0 * excess_slope)
+    step0 = (surplus * excess_slope - excess * surplus_slope) * per_determinant
+    step1 = (surplus * dhead0 - excess * dq0) * per_determinant
+    step2 = shift + ratio * step1
+    _set_pressure(parent, parent.pressure + step0)
+    _set_pressure(first, first.pressure + step1)
+    _set_pressure(second, second.pressure + step2)
+    return abs(step0) + abs(step1) + abs(step2)
+
+
+@kernel
+def solve_junctions(junctions: Records, ends: Records, density: float, older_cosine: float) -> int:
+    """`older_cosine` is NaN for the loss that follows each daughter's angle."""
+    failed = SOUND
+    # All junctions iterate together: they are independent, so the processor overlaps them.
+    for _ in range(MOST_ITERATIONS):
+        failed = SOUND
+        for i in range(len(junctions)):
+            at = junctions[i]
+            step = _newton_step(
+                ends[at.parent], ends[at.first], ends[at.second], density, older_cosine
+            )
+            if not step < LAST_STEP_DYN_CM2:
+                failed = ends[at.parent].node
+        if failed == SOUND:
+            break
+    return failed
+
+
+@kernel
+def tune_outlets(outlets: Records, modes: Records, step_s: float) -> None:
+    """Set the trapezoidal rule's factors for a new time step."""
+    for i in range(len(outlets)):
+        outlet = outlets[i]
+        outlet.resistance = outlet.direct
+        for j in range(outlet.first_mode, outlet.end_mode):
+            mode = modes[j]
+            divisor = 1 - mode.pole * (step_s / 2)
+            inverse = divisor.conjugate() * (1 / (divisor.real**2 + divisor.imag**2))
+            mode.kept = 2 * inverse - 1
+            mode.gain = mode.residue * inverse * (step_s / 2)
+            outlet.resistance += mode.gain.real
+
+
+@kernel
+def solve_outlets(outlets: Records, modes: Records, ends: Records, far_pressure: float) -> int:
+    for i in range(len(outlets)):
+        outlet = outlets[i]
+        end = ends[outlet.end]
+        behind = far_pressure
+        for j in range(outlet.first_mode, outlet.end_mode):
+            modes[j].memory = modes[j].kept * modes[j].memory + modes[j].gain * end.flow
+            behind += modes[j].memory.real
+        for _ in range(MOST_ITERATIONS):
+            flow, slope, _velocity, _velocity_slope = _motion(end)
+            step = (behind + outlet.resistance * flow - end.pressure) / (
+                1 - outlet.resistance * slope
+            )
+            _set_pressure(end, end.pressure + step)
+            if abs(step) < LAST_STEP_DYN_CM2:
+                break
+        else:
+            return end.node
+        for j in range(outlet.first_mode, outlet.end_mode):
+            modes[j].memory += modes[j].gain * end.flow
+    return SOUND

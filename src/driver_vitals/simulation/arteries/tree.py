@@ -1,0 +1,104 @@
+"""The structured tree of small vessels behind each outlet (equations 2.23 to 2.26).
+
+The tree is linear, so its exact impedance follows by recursion (Olufsen and others, 2000). The
+solver carries a few poles fitted to that impedance, which cost the same at any heart rate and
+time step; a convolution would need a fixed period.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import jve
+
+from driver_vitals.signals import Floats
+from driver_vitals.simulation.arteries.wall import stiffness_dyn_cm2
+from driver_vitals.simulation.parameters import VesselParameters
+
+Complexes = NDArray[np.complex128]
+
+RADIUS_EXPONENT = 2.76
+LENGTH_PER_RADIUS = 50.0
+SMALLEST_RADIUS_CM = 0.02
+POLE_PAIRS = 7
+RELOCATIONS = 6
+FULL_WEIGHT_BELOW_HZ = 20.0
+FITTED_HZ = np.concatenate([np.geomspace(0.01, 1, 12), np.linspace(1.25, 60, 120), [100, 200, 400]])
+
+
+class Outlet(NamedTuple):
+    """Z(s) = direct + Σ residue / (s − pole), with each term's mirror image averaged in."""
+
+    direct: float
+    poles: Complexes
+    residues: Complexes
+
+    def impedance(self, frequencies_hz: Floats) -> Complexes:
+        s = 2j * np.pi * frequencies_hz[:, None]
+        terms = self.residues / (s - self.poles) + self.residues.conj() / (s - self.poles.conj())
+        return self.direct + terms.sum(axis=1) / 2
+
+
+def tree_impedance(
+    radius_cm: float, vessels: VesselParameters, frequencies_hz: Floats
+) -> Complexes:
+    """Of a tree that halves the flow at each fork, with Womersley's flow in each vessel."""
+    generations = 1 + int(RADIUS_EXPONENT * np.log2(radius_cm / SMALLEST_RADIUS_CM))
+    radii_cm = radius_cm * 0.5 ** (np.arange(generations) / RADIUS_EXPONENT)
+    s = 2j * np.pi * frequencies_hz
+    impedance = np.zeros_like(s)
+    for radius, stiffness in zip(
+        radii_cm[::-1], stiffness_dyn_cm2(radii_cm, vessels)[::-1], strict=True
+    ):
+        area = np.pi * radius**2
+        w = radius * np.sqrt(-s * vessels.density_g_cm3 / vessels.viscosity_poise)
+        series = -s * vessels.density_g_cm3 / area * jve(0, w) / jve(2, w)
+        shunt = s * 2 * area / stiffness
+        propagation = np.sqrt(series * shunt)
+        own, travel = series / propagation, np.tanh(propagation * LENGTH_PER_RADIUS * radius)
+        load = impedance / 2
+        impedance = own * (load + own * travel) / (own + load * travel)
+    return impedance
+
+
+@lru_cache(maxsize=64)
+def tree_outlet(radius_cm: float, vessels: VesselParameters) -> Outlet:
+    """Vector fitting (Gustavsen and Semlyen, 1999) of the tree's impedance."""
+    exact = tree_impedance(radius_cm, vessels, FITTED_HZ)
+    s = 2j * np.pi * FITTED_HZ
+    weights = 1 / np.abs(exact) / (1 + (FITTED_HZ / FULL_WEIGHT_BELOW_HZ) ** 2)
+    poles = 2 * np.pi * np.linspace(2, 40, POLE_PAIRS) * (-0.3 + 1j)
+    for _ in range(RELOCATIONS):
+        basis = _basis(s, poles)
+        fitted = _solve(np.column_stack([basis, -exact[:, None] * basis[:, 1:]]), exact, weights)
+        poles = _relocated(poles, fitted[basis.shape[1] :])
+    fitted = _solve(_basis(s, poles), exact, weights)
+    residues = fitted[1 : 1 + len(poles)].astype(complex)
+    residues[poles.imag > 0] += 1j * fitted[1 + len(poles) :]
+    return Outlet(float(fitted[0]), poles, residues)
+
+
+def _basis(s: Complexes, poles: Complexes) -> Complexes:
+    """Columns for the direct term, the residues' real parts, and their imaginary parts."""
+    term, mirror = 1 / (s[:, None] - poles), 1 / (s[:, None] - poles.conj())
+    imaginary = 1j * (term - mirror)[:, poles.imag > 0]
+    return np.column_stack([np.ones_like(s), (term + mirror) / 2, imaginary / 2])
+
+
+def _solve(columns: Complexes, target: Complexes, weights: Floats) -> Floats:
+    system = np.column_stack([columns, target]) * weights[:, None]
+    real = np.vstack([system.real, system.imag])
+    scale = np.linalg.norm(real[:, :-1], axis=0)
+    return np.linalg.lstsq(real[:, :-1] / scale, real[:, -1], rcond=None)[0] / scale
+
+
+def _relocated(poles: Complexes, correction: Floats) -> Complexes:
+    """The zeros of 1 + Σ correction × basis, mirrored into the stable half plane."""
+    paired = np.flatnonzero(poles.imag > 0)
+    partners = len(poles) + np.arange(len(paired))
+    matrix = np.diag(np.concatenate([poles.real, poles.real[paired]]))
+    matrix[paired, partners], matrix[partners, paired] = poles.imag[paired], -poles.imag[paired]
+    matrix[: len(poles)] -= correction
+    zeros = np.linalg.eigvals(matrix)
+    return (-np.abs(zeros.real) + 1j * zeros.imag)[zeros.imag >= 0]
