@@ -51,10 +51,14 @@ class PacedSource(StageNode):
         """`send` the next `duration_s` of data. False means that the data have ended."""
         raise NotImplementedError
 
-    def send(self, block: SignalBlock, topic: str = "seat_signal") -> None:
-        """Publish a block as if its last sample had just been taken."""
-        age_s = (block.end_s - block.time_s) / self.pace.speed
-        self.origin_ns = self.now_ns() - round((age_s + block.time_s) * NS_PER_S)
+    def send(
+        self, block: SignalBlock, topic: str = "seat_signal", stamp_ns: int | None = None
+    ) -> None:
+        """Publish a block, stamped `stamp_ns` or as if its last sample had just been taken."""
+        if stamp_ns is None:
+            age_s = (block.end_s - block.time_s) / self.pace.speed
+            stamp_ns = self.now_ns() - round(age_s * NS_PER_S)
+        self.origin_ns = stamp_ns - round(block.time_s * NS_PER_S)
         self._outputs[topic](block)
         if topic == "seat_signal":
             if block.time_s > self._sent_s + MAX_STEP_S or block.time_s < self._judged_s:
