@@ -1,57 +1,87 @@
-"""The breathing wave and rate."""
+"""The breathing wave.
 
-from math import nan
+Kaneko and others (2019), section 3.2.2.2, cube the signal and keep 0.1 to 0.3 Hz, which ends at
+18 breaths a minute. Departures: the band spans 6 to 40 a minute, and nothing is cubed. A sensor
+with no slow content shows breathing only as a swelling of the pulse, so there the beats'
+amplitudes take the signal's place.
+"""
+
+from math import isfinite, nan, pi, sqrt
 
 import numpy as np
-from scipy.signal import butter
 
-from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ, SignalQuality
+from driver_vitals.biosignals.breathing_rate import BreathingRate
+from driver_vitals.biosignals.events import WAVE_RATE_HZ, Beat, SignalQuality
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-BAND_HZ = (0.08, 0.9)
-WINDOW_S = 24.0
-RENEWAL_S = 2.0
-_RATES_PER_MIN = np.arange(5.0, 42.1, 0.5)
-_TICKS = round(WINDOW_S / TICK_S)
-_FOURIER = np.exp(-2j * np.pi * np.outer(_RATES_PER_MIN / 60, np.arange(_TICKS) * TICK_S))
+LOW_HZ, HIGH_HZ = 0.08, 0.9
+SLOW_SHARE = 0.001  # of the signal's power; with less in the band, the sensor has no slow content
+SHARE_TIME_S = 20.0
+SWITCH_RATIO = 3.0  # hysteresis round SLOW_SHARE
+AMPLITUDE_STALE_S = 3.0
+
+_LOW_STEP, _HIGH_STEP = (2 * pi * hz / WAVE_RATE_HZ for hz in (LOW_HZ, HIGH_HZ))
+_DAMPING = sqrt(2)  # Butterworth
+_SHARE_STEP = 1 / (SHARE_TIME_S * WAVE_RATE_HZ)
+_DRIFT, _DRIFT_SLOPE, _WAVE, _WAVE_SLOPE, _BAND_POWER, _POWER = range(6)
 
 
 class Breathing:
     def __init__(self) -> None:
-        self._sections = butter(2, BAND_HZ, "bandpass", fs=WAVE_RATE_HZ, output="sos")
-        self._state = np.full((len(self._sections) + 1, 2), nan)
-        self._history = np.zeros(_TICKS)
-        self._ticks = 0
-        self.rate_per_min = nan
+        self._body_filter, self._swell_filter = _new_filter(), _new_filter()
+        self._from_swell = False
+        self._amplitude, self._amplitude_s = nan, 0.0
+        self._rate = BreathingRate()
 
-    def update(self, signal: SignalQuality, body: Floats) -> Floats:
+    @property
+    def rate_per_min(self) -> float:
+        return self._rate.per_min
+
+    def update(
+        self, time_s: float, signal: SignalQuality, beats: tuple[Beat, ...], body: Floats
+    ) -> Floats:
+        """Take one tick, and return its stretch of the wave."""
         wave = np.empty(len(body))
-        mean = _filter(body, self._sections, self._state, wave)
-        self._history[self._ticks % _TICKS] = 0.0 if signal.movement or mean != mean else mean
-        self._ticks += 1
-        if self._ticks >= _TICKS // 2 and self._ticks % round(RENEWAL_S / TICK_S) == 0:
-            power = np.abs(_FOURIER @ np.roll(self._history, -self._ticks))
-            self.rate_per_min = float(_RATES_PER_MIN[power.argmax()]) if power.any() else nan
+        mean, slow_share = _band_pass(body, self._body_filter, wave)
+        limit = SLOW_SHARE * SWITCH_RATIO if self._from_swell else SLOW_SHARE
+        if (slow_share < limit) != self._from_swell:
+            self._from_swell = not self._from_swell
+            self._swell_filter, self._rate = _new_filter(), BreathingRate()
+        if self._from_swell:
+            held = np.full(len(body), self._held_amplitude(time_s, beats))
+            mean, _ = _band_pass(held, self._swell_filter, wave)
+        self._rate.add(nan if signal.clipping or signal.missing else mean)
         return wave
+
+    def _held_amplitude(self, time_s: float, beats: tuple[Beat, ...]) -> float:
+        if beats and isfinite(beats[-1].amplitude):
+            self._amplitude, self._amplitude_s = beats[-1].amplitude, time_s
+        return self._amplitude if time_s - self._amplitude_s <= AMPLITUDE_STALE_S else nan
+
+
+def _new_filter() -> Floats:
+    return np.array([nan, 0.0, 0.0, 0.0, 0.0, 0.0])
 
 
 @kernel
-def _filter(body: Floats, sections: Floats, state: Floats, wave: Floats) -> float:
+def _band_pass(samples: Floats, state: Floats, wave: Floats) -> tuple[float, float]:
+    """Fill `wave` through two state-variable filters. Returns its mean and its share of power."""
     total = 0.0
-    for i in range(len(body)):
-        if not np.isfinite(body[i]):
-            wave[i] = state[-1, 0] = total = nan
+    for i, sample in enumerate(samples):
+        if not np.isfinite(sample):
+            wave[i] = state[_DRIFT] = total = nan
             continue
-        if np.isnan(state[-1, 0]):
-            state[:] = 0.0
-            state[-1, 0] = body[i]
-        x = body[i] - state[-1, 0]
-        for k in range(len(sections)):
-            y = sections[k, 0] * x + state[k, 0]
-            state[k, 0] = sections[k, 1] * x - sections[k, 4] * y + state[k, 1]
-            state[k, 1] = sections[k, 2] * x - sections[k, 5] * y
-            x = y
-        wave[i] = x
-        total += x
-    return total / len(body)
+        if np.isnan(state[_DRIFT]):  # start from the signal's level, so that no step rings
+            state[_DRIFT] = sample
+            state[_DRIFT_SLOPE] = state[_WAVE] = state[_WAVE_SLOPE] = 0.0
+        state[_DRIFT] += _LOW_STEP * state[_DRIFT_SLOPE]
+        fast = sample - state[_DRIFT] - _DAMPING * state[_DRIFT_SLOPE]
+        state[_DRIFT_SLOPE] += _LOW_STEP * fast
+        state[_WAVE] += _HIGH_STEP * state[_WAVE_SLOPE]
+        state[_WAVE_SLOPE] += _HIGH_STEP * (fast - state[_WAVE] - _DAMPING * state[_WAVE_SLOPE])
+        state[_BAND_POWER] += _SHARE_STEP * (state[_WAVE] ** 2 - state[_BAND_POWER])
+        state[_POWER] += _SHARE_STEP * (fast**2 - state[_POWER])
+        wave[i] = state[_WAVE]
+        total += wave[i]
+    return total / len(samples), state[_BAND_POWER] / state[_POWER]

@@ -49,7 +49,7 @@ class VitalsBuilder:
         for beat in beats:
             rhythm.add(beat)
         heart_rate_bpm = rhythm.heart_rate_bpm(time_s)
-        breathing = self._breathing.update(signal, body)
+        breathing = self._breathing.update(time_s, signal, beats, body)
         return Vitals(
             time_s,
             signal,

@@ -29,7 +29,11 @@ class VascularBeat:
     """Wall impedance, time constant and vascular state for one beat."""
 
     time_s: float
-    status: FitStatus = FitStatus.MISSING
+    status: FitStatus = FitStatus.MISSING  # of the impedance; tau_s needs sound pressure alone
+    interval_s: float = nan  # to the next pulse; NaN for a stretch without pulses
+    systolic_mmhg: float = nan
+    diastolic_mmhg: float = nan
+    pleth_amplitude: float = nan  # peak to trough, in its own unit
     stiffness: float = nan  # mmHg per plethysmogram unit
     viscosity: float = nan  # mmHg s per unit
     inertia: float = nan  # mmHg s^2 per unit
@@ -43,6 +47,7 @@ class VascularBeat:
     shock_index: float = nan  # heart rate in bpm over systolic pressure in mmHg
     tau_s: float = nan
     asymptote_mmhg: float = nan
+    fall_s: float = nan  # from the systolic peak to the diastolic trough
     tone: Tone = Tone.UNKNOWN
     p_shock: float = nan
     p_stable: float = nan
