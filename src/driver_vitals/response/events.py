@@ -23,11 +23,13 @@ class Trigger(IntEnum):
 
 class Fault(IntEnum):
     NONE = 0
-    NO_ALERTS = 1
-    MONITOR_UNAVAILABLE = 2
-    NO_VEHICLE = 3
-    MANUAL_MODE = 4
-    NOT_SLOWING = 5
+    NO_ALERTS = 1  # the sensor or a node upstream is silent
+    MONITOR_UNAVAILABLE = 2  # the driver cannot be judged
+    NO_VEHICLE = 3  # no speed report, or no way to send a request
+    MANUAL_MODE = 4  # the vehicle does not act while it is driven by hand
+    NOT_SLOWING = 5  # a stop is requested, but the speed does not fall
+    NOT_CONFIRMED = 6  # the vehicle has not confirmed a request or its withdrawal
+    NO_PRESSURE = 7  # the pressure estimator is silent; a collapse is still detected
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +40,7 @@ class Response:
     trigger: Trigger = Trigger.NONE
     cause: str = ""  # of the last transition
     fault: Fault = Fault.NONE  # shown beside any state; never brakes
+    fault_detail: str = ""  # every present fault in words, the gravest first
     countdown_s: float = nan  # left of the warning
     muted_s: float = 0.0  # left of the silence after a cancel
     deceleration_mps2: float = 0.0
