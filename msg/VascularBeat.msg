@@ -14,7 +14,11 @@ uint8 TONE_VASODILATED=4
 
 std_msgs/Header header
 float64 time_s
-uint8 status
+uint8 status  # of the impedance; tau_s needs sound pressure alone
+float64 interval_s  # to the next pulse; NaN for a stretch without pulses
+float64 systolic_mmhg
+float64 diastolic_mmhg
+float64 pleth_amplitude  # peak to trough, in its own unit
 float64 stiffness  # mmHg per plethysmogram unit
 float64 viscosity  # mmHg s per unit
 float64 inertia  # mmHg s^2 per unit
@@ -28,6 +32,7 @@ float64 pleth_ratio
 float64 shock_index  # heart rate in bpm over systolic pressure in mmHg
 float64 tau_s
 float64 asymptote_mmhg
+float64 fall_s  # from the systolic peak to the diastolic trough
 uint8 tone
 float64 p_shock
 float64 p_stable

@@ -100,8 +100,8 @@ class Graph:
         """A function that publishes events, returned once somebody listens."""
         publisher = self.node.create_publisher(message_type(TOPICS[topic]), topic, profile)
         self.until(lambda: publisher.get_subscription_count() >= listeners, f"a reader of {topic}")
-        origin_ns = time.time_ns()
-        return lambda event: publisher.publish(to_message(event, origin_ns))
+        start_ns = time.time_ns()
+        return lambda event, origin_ns=start_ns: publisher.publish(to_message(event, origin_ns))
 
     def call(self, service_type, name, **request):
         client = self.node.create_client(service_type, name)

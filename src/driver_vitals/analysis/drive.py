@@ -2,29 +2,38 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from driver_vitals.analysis.outputs import DriveTables
+from driver_vitals.analysis import drive_report
+from driver_vitals.analysis.event_locked import Trial, heart_rate_series, measure_trials
+from driver_vitals.analysis.event_report import add_event_analysis, write_trials
+from driver_vitals.analysis.outputs import DriveTables, History
+from driver_vitals.analysis.reference import Comparison, Reference
+from driver_vitals.analysis.traces import Waves
+from driver_vitals.analysis.vascular_report import add_lissajous_figure, vascular_panels
+from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.chain import Chain, Event
 from driver_vitals.errors import InputError
 from driver_vitals.pressure.estimator import PressureSettings
+from driver_vitals.pressure.events import CuffReading
 from driver_vitals.recordings.reader import BeatList, ReadOptions, SignalRecording, open_recording
+from driver_vitals.recordings.timed_events import onto_drive, read_timed_events
 from driver_vitals.risk.inference import RiskSettings
 from driver_vitals.signals import SignalBlock
 from driver_vitals.storage import save_document
+from driver_vitals.vascular.events import VascularBeat
 
-SUMMARY_FORMAT, SUMMARY_VERSION = "drive summary", 1
+SUMMARY_FORMAT, SUMMARY_VERSION = "drive summary", 1  # the version covers the folder's tables
 _SIGNAL_ROW_S, _BEAT_LIST_ROW_S = 1.0, 10.0  # between the rows of vitals.csv
 _BEATS_AT_ONCE = 256
 _GAP_AT_ONCE_S = 600.0
 
-Summary = dict[str, Any]
 Progress = Callable[[float, float], None]  # seconds done, and seconds in all or NaN
 
 
@@ -38,28 +47,123 @@ class Job:
     extractor: ExtractorSettings = field(default_factory=ExtractorSettings)
     pressure: PressureSettings = field(default_factory=PressureSettings)
     risk: RiskSettings = field(default_factory=RiskSettings)
+    references: tuple[Path, ...] = ()
+    events: Path | None = None
     report: bool = True
 
 
-def analyze_drive(job: Job, progress: Progress = lambda done_s, total_s: None) -> Summary:
-    """Write the drive's files and return its summary. On an error, earlier results stay."""
-    recording = open_recording(job.path, job.reading)
-    chain = Chain(job.extractor, job.pressure, job.risk)
-    is_signal = isinstance(recording, SignalRecording)
-    with ExitStack() as files:
-        tables = DriveTables(job.folder, _SIGNAL_ROW_S if is_signal else _BEAT_LIST_ROW_S, files)
-        end_s = 0.0
-        for end_s, _, events in _run(chain, recording):
-            tables.add(events)
-            progress(end_s, recording.duration_s)
-        figures = tables.finish(end_s)
-    chain.close()
-    summary = {"input": str(job.path), **figures}
-    summary = {
-        k: None if isinstance(v, float) and not isfinite(v) else v for k, v in summary.items()
-    }
-    save_document(job.folder / "summary.json", SUMMARY_FORMAT, SUMMARY_VERSION, summary)
-    return summary
+@dataclass(frozen=True)
+class Result:
+    summary: dict[str, Any]
+    trials: list[Trial] = field(default_factory=list)
+    error: str = ""
+
+
+def analyze_drive(job: Job, progress: Progress | None = None) -> Result:
+    """Write the drive's files. Bad input leaves the results of an earlier run as they were."""
+    drive = _Drive(job)
+    summary = drive.run(progress)
+    history, end_s = drive.history, summary["duration_s"]
+    comparison, trials = None, []
+    if job.references:
+        comparison = Comparison(drive.reference, history.beats, history.vitals, end_s)
+        summary |= comparison.figures()
+    for name in ("report.html", "trials.csv"):
+        (job.folder / name).unlink(missing_ok=True)  # they would describe an earlier run
+    if drive.events:
+        heart_rate = heart_rate_series(history.beats["time_s"], history.beats["interval_s"], TICK_S)
+        trials = measure_trials(drive.events, heart_rate, drive.waves.breathing, TICK_S)
+        write_trials(job.folder / "trials.csv", trials)
+    body = {k: None if isinstance(v, float) and not isfinite(v) else v for k, v in summary.items()}
+    save_document(job.folder / "summary.json", SUMMARY_FORMAT, SUMMARY_VERSION, body)
+    if job.report:
+        drive.write_report(summary, comparison, trials)
+    return Result(body, trials)
+
+
+class _Drive:
+    """Reads everything that can be refused before anything is written."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._recording = recording = open_recording(job.path, job.reading)
+        self._signal = recording if isinstance(recording, SignalRecording) else None
+        self.history, self.waves, self.reference = History(), Waves(), Reference()
+        self._vascular: list[VascularBeat] = []
+        # The flags about columns and rates describe the recording, not the tables beside it.
+        text = ReadOptions(
+            encoding=job.reading.encoding,
+            decimal=job.reading.decimal,
+            date_order=job.reading.date_order,
+        )
+        span = recording.origin_s, recording.duration_s
+        for path in job.references:
+            self.reference.add(path, text, *span)
+        self.events = read_timed_events(job.events, text) if job.events else None
+        if self.events:
+            self.events = replace(self.events, time_s=onto_drive(self.events.time_s, *span))
+            if not np.any((self.events.time_s >= 0) & (self.events.time_s <= span[1])):
+                cause = f"no event lies within the {span[1]:.0f} s of {job.path.name}"
+                raise InputError(f"{job.events}: {cause}; give time_s from its start")
+
+    def run(self, progress: Progress | None) -> dict[str, Any]:
+        job, signal = self._job, self._signal
+        chain = Chain(job.extractor, job.pressure, job.risk)
+        for reading in (
+            signal.cuff_readings if signal and not job.pressure.cuff_systolic_mmhg else ()
+        ):
+            chain.calibrate(CuffReading(*reading))
+        if signal and signal.bedside and job.report:
+            self._vascular = _vascular_beats(signal.bedside)
+        # Without a use for them, nothing is kept and memory does not grow with the drive.
+        history = self.history if job.report or job.references or job.events else None
+        with ExitStack() as files:
+            step_s = _SIGNAL_ROW_S if signal else _BEAT_LIST_ROW_S
+            tables = DriveTables(job.folder, step_s, files, history)
+            for end_s, block, events in _run(chain, self._recording):
+                tables.add(events)
+                if block and (job.report or job.events):
+                    self.waves.add(block, events)
+                if progress:
+                    progress(end_s, self._recording.duration_s)
+            figures = tables.finish(end_s)
+        chain.close()
+        notes = [*(signal.notes if signal else ()), chain.pressure.problem, chain.risk.problem]
+        return {
+            "input": str(job.path),
+            "channels": list(signal.channels) if signal else [],
+            "rate_hz": signal.rate_hz if signal else None,
+            "method": job.extractor.method if signal else None,
+            **figures,
+            "notes": [note for note in notes if note],
+        }
+
+    def write_report(
+        self, summary: dict[str, Any], comparison: Comparison | None, trials: list[Trial]
+    ) -> None:
+        end_s, alerts = summary["duration_s"], self.history.alerts
+        page = drive_report.start_page(self._job.folder.name, summary)
+        panels = drive_report.wave_panels(self.waves)
+        panels += drive_report.vital_panels(self.history, self.reference)
+        panels += vascular_panels(self._vascular) if self._vascular else []
+        spans = drive_report.alert_spans(alerts, end_s)
+        spans += drive_report.response_spans([], end_s)
+        spans += drive_report.event_spans(self.events) if self.events else []
+        page.timeline(max(end_s, TICK_S), panels, spans)
+        add_lissajous_figure(page, self._vascular)
+        drive_report.add_decisions(page, alerts, [])
+        if comparison:
+            comparison.add_to(page)
+        if trials:
+            add_event_analysis(page, trials)
+        page.write(self._job.folder / "report.html")
+
+
+def _vascular_beats(bedside: SignalRecording) -> list[VascularBeat]:
+    from driver_vitals.vascular.monitor import VascularMonitor, VascularSettings
+
+    monitor = VascularMonitor(VascularSettings())
+    return [beat for block in bedside.blocks() for beat in monitor.process(block)]
 
 
 def _run(

@@ -13,7 +13,6 @@ from itertools import combinations
 from math import nan
 
 import numpy as np
-from scipy import stats
 
 from driver_vitals.recordings.timed_events import TimedEvents
 from driver_vitals.signals import Floats
@@ -61,15 +60,23 @@ def standardised(values: Floats) -> Floats:
     return (values - known.mean()) / known.std()
 
 
+def heart_rate_series(beats_s: Floats, intervals_s: Floats, step_s: float) -> Floats:
+    """The beat-to-beat rate at every step from time 0. NaN where beats may have been missed."""
+    if len(beats_s) < 2:
+        return np.empty(0)
+    middles_s = beats_s - np.nan_to_num(intervals_s) / 2
+    return np.interp(np.arange(0, beats_s[-1], step_s), middles_s, 60 / intervals_s, nan, nan)
+
+
 def measure_trials(
-    events: TimedEvents, heart_rate: Floats, breathing: Floats, rate_hz: float
+    events: TimedEvents, heart_rate: Floats, breathing: Floats, step_s: float
 ) -> list[Trial]:
-    """Cut both series, which are sampled at `rate_hz` from time 0, at each event."""
+    """Cut both series, which are sampled every `step_s` from time 0, at each event."""
     series = standardised(heart_rate), standardised(breathing)
     ratings = {name: standardised(values) for name, values in events.ratings.items()}
 
     def window(start_s: float, end_s: float) -> tuple[float, ...]:
-        start, stop = round(start_s * rate_hz), round(end_s * rate_hz)
+        start, stop = round(start_s / step_s), round(end_s / step_s)
         parts = (values[max(start, 0) : max(stop, 0)] for values in series)
         return tuple(x for part in parts for x in _mean_and_deviation(part, stop - start))
 
@@ -126,10 +133,14 @@ def compare(trials: Sequence[Trial], measure: int) -> list[Comparison]:
 
 
 def _paired_p(a: Floats, b: Floats) -> float:
+    from scipy import stats
+
     return float(stats.ttest_rel(a, b).pvalue) if np.ptp(a - b) else nan
 
 
 def _welch_p(a: Floats, b: Floats) -> float:
+    from scipy import stats
+
     return float(stats.ttest_ind(a, b, equal_var=False).pvalue) if np.ptp(a) or np.ptp(b) else nan
 
 
@@ -172,6 +183,8 @@ def correlate(trials: Sequence[Trial], scores: dict[str, Floats]) -> dict[str, F
 
 
 def _pearson(x: Floats, y: Floats) -> tuple[float, float]:
+    from scipy import stats
+
     known = np.isfinite(x) & np.isfinite(y)
     if known.sum() < _MIN_TRIALS or not (np.ptp(x[known]) and np.ptp(y[known])):
         return nan, nan

@@ -33,6 +33,13 @@ def write_trials(path: Path, trials: Sequence[Trial]) -> None:
     write_csv(path, ["time_s", "kind", *measures, *trials[0].ratings], rows, digits=4)
 
 
+def write_pooled_page(path: Path, drives: Sequence[Sequence[Trial]]) -> None:
+    """The analysis over the events of many drives, as the report pools its subjects."""
+    page = Page(f"Events of {len(drives)} drives", "The tests treat the events as independent.")
+    add_event_analysis(page, [trial for trials in drives for trial in trials])
+    page.write(path)
+
+
 def add_event_analysis(page: Page, trials: Sequence[Trial]) -> None:
     measured = sum(bool(np.isfinite(t.before[0] + t.during[0])) for t in trials)
     page.heading("Responses to events")

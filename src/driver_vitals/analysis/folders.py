@@ -3,28 +3,27 @@
 import os
 import unicodedata
 from collections.abc import Sequence
-from itertools import count
 from pathlib import Path
 
 BATCH_TABLE, BATCH_EVENTS_PAGE = "summary.csv", "events.html"
 _RESULT_STEMS = ("beats", "vitals", "alerts", "response", "trials")
 
 
-def result_folders(inputs: Sequence[Path], out: Path) -> list[Path]:
+def result_folders(inputs: Sequence[Path], out: Path, also_read: Sequence[Path] = ()) -> list[Path]:
     """`out/<stem>`, or `out/<stem>-2` and so on where an earlier input has that stem."""
     stems = [stem_of(path) for path in inputs]
     taken = {BATCH_TABLE, BATCH_EVENTS_PAGE}
-    for path in inputs:
-        # Results never replace an input.
-        path = path.resolve()
+    for path in map(Path.resolve, (*inputs, *also_read)):
+        # Results never replace a file that is read.
         if path.parent.parent == out.resolve() and path.stem in _RESULT_STEMS:
             taken.add(_folded(path.parent.name))
     own = set(map(_folded, stems))
     folders = []
-    for name in stems:
-        if _folded(name) in taken:
-            numbered = (f"{name}-{number}" for number in count(2))
-            name = next(n for n in numbered if _folded(n) not in taken and _folded(n) not in own)
+    for stem in stems:
+        name, number = stem, 1
+        while _folded(name) in taken or (number > 1 and _folded(name) in own):
+            number += 1
+            name = f"{stem}-{number}"
         taken.add(_folded(name))
         folders.append(out / name)
     return folders

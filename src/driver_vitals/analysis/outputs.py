@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import dataclass, field
 from math import inf, isfinite, nan
 from pathlib import Path
 from typing import Any
 
+from driver_vitals.analysis.traces import Rows
 from driver_vitals.biosignals.events import Beat, Vitals
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.recordings.tables import csv_writer
@@ -30,10 +32,22 @@ _PRESSURE_LASTS_S = 5.0
 _NO_PRESSURE = BloodPressure(-inf, -1)
 
 
+@dataclass
+class History:
+    """The rows of the tables, for a report or a comparison."""
+
+    beats: Rows = field(default_factory=lambda: Rows(("time_s", "interval_s")))
+    vitals: Rows = field(default_factory=lambda: Rows(VITAL_COLUMNS))
+    alerts: list[Alert] = field(default_factory=list)
+
+
 class DriveTables:
     """Writes beats.csv, vitals.csv and alerts.csv, which appear when `files` closes."""
 
-    def __init__(self, folder: Path, vitals_step_s: float, files: ExitStack) -> None:
+    def __init__(
+        self, folder: Path, vitals_step_s: float, files: ExitStack, history: History | None
+    ) -> None:
+        self._history = history
         self._beats = files.enter_context(csv_writer(folder / "beats.csv", BEAT_COLUMNS))
         self._vitals = files.enter_context(csv_writer(folder / "vitals.csv", VITAL_COLUMNS, 4))
         self._alerts = files.enter_context(csv_writer(folder / "alerts.csv", ALERT_COLUMNS))
@@ -43,7 +57,7 @@ class DriveTables:
         self._tick: Vitals | None = None
         self._alert: Alert | None = None  # the last change
         self._beat_count, self._first_danger_s = 0, nan
-        self._seconds: Counter[Level] = Counter()
+        self._seconds = dict.fromkeys(Level, 0.0)
         self._episodes: Counter[Level] = Counter()
         self._sums, self._counts = [0.0] * len(_AVERAGED), [0] * len(_AVERAGED)
 
@@ -73,7 +87,7 @@ class DriveTables:
             "duration_s": end_s,
             "beats": self._beat_count,
             **{f"mean_{name}": total / count if count else nan for name, total, count in means},
-            **{f"{level.name.lower()}_s": float(self._seconds[level]) for level in Level},
+            **{f"{level.name.lower()}_s": self._seconds[level] for level in Level},
             "cautions": self._episodes[Level.CAUTION],
             "dangers": self._episodes[Level.DANGER],
             "first_danger_s": self._first_danger_s,
@@ -81,6 +95,8 @@ class DriveTables:
 
     def _write_beat(self, beat: Beat, pressure: BloodPressure) -> None:
         self._beat_count += 1
+        if self._history:
+            self._history.beats.append((beat.time_s, beat.interval_s))
         shown = pressure if pressure.valid else _NO_PRESSURE
         self._beats.write(
             (
@@ -100,13 +116,15 @@ class DriveTables:
         if alert.level == Level.DANGER and not isfinite(self._first_danger_s):
             self._first_danger_s = alert.time_s
         self._alert = alert
+        if self._history:
+            self._history.alerts.append(alert)
         self._alerts.write(
             (alert.time_s, alert.level, alert.cause, alert.condition, alert.evidence)
         )
 
     def _end_level(self, time_s: float) -> None:
         last = self._alert or Alert(0.0, Level.UNAVAILABLE)
-        self._seconds[last.level] += max(0.0, time_s - last.time_s)  # type: ignore[assignment]
+        self._seconds[last.level] += max(0.0, time_s - last.time_s)
 
     def _end_tick(self) -> None:
         """Write the last tick's row, now that its pressure and risk are known."""
@@ -117,6 +135,8 @@ class DriveTables:
         fresh = vitals.time_s - self._pressure.time_s <= _PRESSURE_LASTS_S
         row = _vitals_row(vitals, self._pressure if fresh else _NO_PRESSURE, self._risk)
         self._vitals.write(row)
+        if self._history:
+            self._history.vitals.append(row)
         for i, at in enumerate(_AVERAGED_AT):
             if isfinite(row[at]):
                 self._sums[i] += row[at]

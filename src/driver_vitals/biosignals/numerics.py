@@ -1,7 +1,10 @@
 """Small kernels that the extractor's parts share."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
+
+import numpy as np
 
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
@@ -20,3 +23,12 @@ def dot(first: Floats, second: Floats) -> float:
     for i in range(len(first)):
         total += first[i] * second[i]
     return total
+
+
+@vector_kernel
+def rough_log(value: float) -> float:
+    """The natural logarithm to 0.001, from the number's bits; unlike `math.log` it vectorises."""
+    bits = np.float32(value).view(np.int32)
+    fraction = np.float32(np.int32(bits & 0x7FFFFF)) / 2**23
+    bend = fraction * (1 - fraction) * (0.4229 - 0.1564 * fraction)
+    return math.log(2) * (np.float32(np.int32(bits >> 23)) - 127 + fraction + bend)

@@ -1,28 +1,156 @@
 """`driver-vitals analyze`: recordings in, a folder of results for each out."""
 
 import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from math import isfinite
 from pathlib import Path
 
-from driver_vitals.analysis.drive import Job, analyze_drive
+from tqdm import tqdm
+
+from driver_vitals.analysis import batch
+from driver_vitals.analysis.drive import Job, Result
+from driver_vitals.analysis.event_report import write_pooled_page
+from driver_vitals.analysis.folders import BATCH_EVENTS_PAGE, BATCH_TABLE, result_folders, stem_of
+from driver_vitals.analysis.report import clock
 from driver_vitals.biosignals.extractor import ExtractorSettings
+from driver_vitals.errors import InputError
+from driver_vitals.pressure.calibration import check_cuff
 from driver_vitals.pressure.estimator import PressureSettings
+from driver_vitals.recordings.cells import clean
 from driver_vitals.recordings.options import add_read_arguments, read_options
+from driver_vitals.risk.forecast import Forecaster
+from driver_vitals.risk.inference import RiskSettings
+
+_PER_INPUT = "{dir} and {stem} stand for each input's folder and name"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT")
-    parser.add_argument("--out", required=True, type=Path, metavar="DIR")
-    parser.add_argument("--cuff", default="0/0", metavar="120/80")
-    parser.add_argument("--method", default="adaptive")
-    parser.add_argument("--no-report", action="store_true")
+    method, method_rule = ExtractorSettings.rules()["method"]
+    add = parser.add_argument
+    add("inputs", nargs="+", type=Path, metavar="INPUT", help="a signal, a beat list or a bag")
+    add("--out", required=True, type=Path, metavar="DIR", help="results go to DIR/<stem>/")
+    add("--cuff", metavar="120/80", help="cuff reading in mmHg at the start, for blood pressure")
+    add("--no-report", action="store_true", help="write no report.html")
+    add("--method", default=method, choices=method_rule.choices, help="how beats are found")
+    add("--model", type=Path, metavar="ONNX", help="forecast model in place of the shipped one")
+    add("--driver", default="", metavar="NAME", help="use and update this driver's profile")
+    add(
+        "--reference",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"true beats or trends to compare with; repeatable; {_PER_INPUT}",
+    )
+    add("--events", metavar="FILE", help=f"table of timed events; {_PER_INPUT}")
+    add("--jobs", type=int, metavar="N", help="drives at a time (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster: tcp://host:8786")
     add_read_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    systolic, diastolic = map(float, arguments.cuff.split("/"))
-    pressure = PressureSettings(cuff_systolic_mmhg=systolic, cuff_diastolic_mmhg=diastolic)
+    jobs = _jobs(arguments)
+    running = _start(jobs, arguments)
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    finished = {}
+    for index, result in running:
+        finished[index] = result
+        _announce(jobs[index], result)
+    results = [finished[index] for index in range(len(jobs))]
+    failures = sum(bool(result.error) for result in results)
+    if len(jobs) > 1 or not failures:
+        batch.write_summary_table(arguments.out / BATCH_TABLE, jobs, results)
+    drives = [result.trials for result in results if result.trials]
+    if len(drives) > 1 and not arguments.no_report:
+        write_pooled_page(arguments.out / BATCH_EVENTS_PAGE, drives)
+    if len(jobs) > 1:
+        print(f"{len(jobs) - failures} of {len(jobs)} analysed: {arguments.out / BATCH_TABLE}")
+    return 2 if failures else 0
+
+
+def _jobs(arguments: argparse.Namespace) -> list[Job]:
+    # Absolute paths mean the same to a worker with another working directory.
+    inputs = list(dict.fromkeys(map(_absolute, arguments.inputs)))
+    out = _absolute(arguments.out)
+    if out / BATCH_TABLE in inputs:
+        raise InputError(f"{out / BATCH_TABLE}: the results would replace it; choose another --out")
+    if arguments.model:
+        Forecaster(arguments.model)  # refuse a bad model once, not for each drive
+    model = str(_absolute(arguments.model)) if arguments.model else ""
+    reading, pressure = read_options(arguments), _pressure(arguments.cuff, arguments.driver)
     extractor = ExtractorSettings(method=arguments.method)
-    for path in arguments.inputs:
-        job = Job(path, arguments.out / path.stem, read_options(arguments), extractor, pressure)
-        print(analyze_drive(job))
-    return 0
+    risk = RiskSettings(driver=arguments.driver, model=model)
+    references = [tuple(_beside(path, p) for p in arguments.reference) for path in inputs]
+    events = [_beside(path, arguments.events) if arguments.events else None for path in inputs]
+    read = [*(path for paths in references for path in paths), *filter(None, events)]
+    folders = result_folders(inputs, out, read)
+    return [
+        Job(path, folder, reading, extractor, pressure, risk, *own, not arguments.no_report)
+        for path, folder, *own in zip(inputs, folders, references, events, strict=True)
+    ]
+
+
+def _absolute(path: Path | str) -> Path:
+    return Path(os.path.abspath(path))
+
+
+def _beside(path: Path, pattern: str) -> Path:
+    parts = {"{dir}": str(path.parent), "{stem}": stem_of(path)}
+    return _absolute(re.sub(r"\{(dir|stem)\}", lambda found: parts[found[0]], pattern))
+
+
+def _pressure(cuff: str | None, driver: str) -> PressureSettings:
+    if cuff is None:
+        return PressureSettings(driver=driver)
+    try:
+        systolic, diastolic = map(float, clean(cuff).split("/"))
+    except ValueError as error:
+        raise InputError(f"--cuff {cuff}: give systolic/diastolic in mmHg, as 120/80") from error
+    try:
+        check_cuff(systolic, diastolic)
+    except InputError as error:
+        raise InputError(f"--cuff {cuff}: {error}") from error
+    return PressureSettings(
+        driver=driver, cuff_systolic_mmhg=systolic, cuff_diastolic_mmhg=diastolic
+    )
+
+
+def _start(jobs: Sequence[Job], arguments: argparse.Namespace) -> batch.Results:
+    if arguments.jobs is not None and arguments.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {arguments.jobs}")
+    if arguments.driver and (arguments.scheduler or (arguments.jobs or 1) > 1):
+        raise InputError("--driver learns from each drive in turn; drop --jobs and --scheduler")
+    workers = 1 if arguments.driver else min(len(jobs), arguments.jobs or batch.available_cores())
+    if arguments.scheduler:
+        results = batch.run_on_cluster(jobs, arguments.scheduler)
+    elif workers > 1:
+        results = batch.run_on_cores(jobs, workers)
+    else:
+        return ((index, _attempt_with_bar(job)) for index, job in enumerate(jobs))
+    return iter(tqdm(results, total=len(jobs), unit="drive", leave=False, disable=None))
+
+
+def _attempt_with_bar(job: Job) -> Result:
+    with tqdm(desc=job.path.name, unit=" s", leave=False, disable=None) as bar:
+
+        def advance(done_s: float, total_s: float) -> None:
+            bar.total = int(max(total_s, done_s)) if isfinite(total_s) else None
+            bar.update(int(done_s) - bar.n)
+
+        return batch.attempt(job, advance)
+
+
+def _announce(job: Job, result: Result) -> None:
+    if result.error:
+        tqdm.write(f"driver-vitals analyze: {result.error}", sys.stderr)
+        return
+    summary = result.summary
+    for note in summary["notes"]:
+        tqdm.write(f"{job.path}: note: {note}", sys.stderr)
+    tqdm.write(
+        f"{job.folder}: {clock(summary['duration_s'])}, {summary['beats']} beats, "
+        f"{summary['cautions']} caution, {summary['dangers']} danger, "
+        f"unavailable for {clock(summary['unavailable_s'])}"
+    )

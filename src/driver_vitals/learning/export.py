@@ -7,9 +7,18 @@ import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
-from driver_vitals.learning.inputs import filter_bank, term_factors
+from driver_vitals.learning.inputs import (
+    VARIANCE_FLOOR,
+    Normalisation,
+    focus_of,
+    linear_bank,
+    spread_bank,
+    term_factors,
+)
 from driver_vitals.learning.runtime import INPUT, OUTPUT
+from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.learning.training import Network
+from driver_vitals.signals import Floats
 from driver_vitals.storage import atomic_write
 
 # Old enough for every onnxruntime that the project supports.
@@ -19,7 +28,8 @@ _OPSET, _IR_VERSION = 13, 8
 def export(network: Network, path: Path) -> None:
     """The graph takes float64 rows (batch, row, channel) and gives posteriors (batch, class)."""
     spec, graph = network.spec, _Graph()
-    log_classes = _recurrence(graph, network, _terms(graph, network))
+    terms = _terms(graph, network.normalisation, _filtered(graph, spec))
+    log_classes = _recurrence(graph, network, terms)
     graph.nodes.append(helper.make_node("Exp", [log_classes], [OUTPUT]))
     rows = ["batch", spec.rows, len(spec.channels)]
     body = helper.make_graph(
@@ -54,6 +64,9 @@ class _Graph:
         self.nodes.append(helper.make_node(operator, names, [name], **attributes))
         return name
 
+    def square(self, values: str) -> str:
+        return self.add("Mul", values, values)
+
     def log_sum(self, logs: str, axes: list[int]) -> str:
         """The logarithm of a sum of exponentials. The summed axes stay, with length one."""
         peak = self.add("ReduceMax", logs, axes=axes)
@@ -67,14 +80,31 @@ class _Graph:
         return self.constants[-1].name
 
 
-def _terms(graph: _Graph, network: Network) -> str:
+def _filtered(graph: _Graph, spec: ModelSpec) -> str:
+    """As `inputs.filtered`."""
+    centre, sharpness = focus_of(spec)
+    offsets = graph.add("Sub", INPUT, centre)
+    bend = graph.add("Add", graph.square(graph.add("Mul", offsets, sharpness)), 1.0)
+    rows = graph.add("Div", offsets, graph.add("Sqrt", bend))
+    rows = graph.add("Transpose", rows, perm=[0, 2, 1])
+
+    def through(bank: Floats, values: str) -> str:
+        flat = graph.add("MatMul", values, bank.reshape(spec.rows, -1))
+        return graph.add("Reshape", flat, [-1, len(spec.channels), *bank.shape[1:]])
+
+    inputs = through(linear_bank(spec), rows)
+    if spec.spreads:
+        mean, power = (through(spread_bank(spec), x) for x in (rows, graph.square(rows)))
+        power = graph.add("Mul", power, 1 + VARIANCE_FLOOR)
+        deviations = graph.add("Sqrt", graph.add("Sub", power, graph.square(mean)))
+        inputs = graph.add("Concat", inputs, graph.add("Sqrt", deviations), axis=3)
+    inputs = graph.add("Transpose", inputs, perm=[0, 2, 1, 3])
+    return graph.add("Reshape", inputs, [0, spec.window, -1])
+
+
+def _terms(graph: _Graph, normalisation: Normalisation, inputs: str) -> str:
     """The quadratic terms, as (batch, step, term)."""
-    spec, normalisation = network.spec, network.normalisation
     count = len(normalisation.mean)
-    inputs = graph.add("Transpose", INPUT, perm=[0, 2, 1])
-    inputs = graph.add("MatMul", inputs, filter_bank(spec).T)
-    inputs = graph.add("Transpose", inputs, perm=[0, 2, 1])
-    inputs = graph.add("Reshape", inputs, [-1, spec.window, count])
     inputs = graph.add("Min", graph.add("Max", inputs, normalisation.low), normalisation.high)
     inputs = graph.add("Mul", graph.add("Sub", inputs, normalisation.mean), normalisation.scale)
     padded = graph.add("Pad", inputs, [0, 0, 1, 0, 0, 0], 1.0)

@@ -2,8 +2,8 @@
 
 Kaneko and others (2019), section 3.3.2.2. Departures: the derivative filter of eq. 3.13, which is
 zero as printed, is the central difference that its text describes, delayed by four rows to be
-causal; trailing means are ours; and inputs are held to the range seen in training, because a
-quadratic says anything outside it.
+causal; trailing means, spreads and the focus are ours; and inputs are held to the range seen in
+training, because a quadratic says anything outside it.
 """
 
 from dataclasses import dataclass
@@ -13,27 +13,52 @@ import numpy as np
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.signals import Floats
 
+VARIANCE_FLOOR = 1e-9  # of the mean square: above the rounding error of a flat stretch
 _DERIVATIVE_TAPS = np.array([-1, -1, -1, 0, 0, 0, 1, 1, 1]) / 18  # oldest row first
 
 
-def filter_bank(spec: ModelSpec) -> Floats:
-    """The matrix, (step × filter, row), that turns a channel's rows into its inputs."""
-    filters = [np.ones(1)]
-    if spec.derivative:
-        filters.append(_DERIVATIVE_TAPS / spec.step_s)
-    filters += [np.full(length, 1 / length) for length in spec.means]
-    bank = np.zeros((spec.window, len(filters), spec.rows))
-    for step in range(spec.window):
-        end = spec.rows - spec.window + step + 1
-        for number, taps in enumerate(filters):
-            bank[step, number, end - len(taps) : end] = taps
-    return bank.reshape(-1, spec.rows)
+def linear_bank(spec: ModelSpec) -> Floats:
+    """The filters for a channel's level, slope and means, as (row, step, filter)."""
+    slope = [_DERIVATIVE_TAPS / spec.step_s] if spec.derivative else []
+    return _bank(spec, [np.ones(1), *slope, *map(_mean_taps, spec.means)])
+
+
+def spread_bank(spec: ModelSpec) -> Floats:
+    """The means from which the spreads follow, as (row, step, filter)."""
+    return _bank(spec, [*map(_mean_taps, spec.spreads)])
+
+
+def focus_of(spec: ModelSpec) -> tuple[Floats, Floats]:
+    """Each channel's centre and inverse width. Zeros leave a channel as it is."""
+    centre, width = np.array([spec.focus.get(name, (0, np.inf)) for name in spec.channels]).T
+    return centre, 1 / width
 
 
 def filtered(spec: ModelSpec, windows: Floats) -> Floats:
     """(sample, row, channel) to (sample, step, input)."""
-    inputs = np.tensordot(windows, filter_bank(spec), (1, 1)).transpose(0, 2, 1)
-    return inputs.reshape(len(windows), spec.window, -1)
+    centre, sharpness = focus_of(spec)
+    offsets = windows - centre
+    rows = offsets / np.sqrt(1 + (offsets * sharpness) ** 2)
+    inputs = np.tensordot(rows, linear_bank(spec), (1, 0))
+    if spec.spreads:
+        mean, power = (np.tensordot(x, spread_bank(spec), (1, 0)) for x in (rows, rows**2))
+        # The root of the standard deviation is far less skewed than it is itself.
+        spreads = np.sqrt(np.sqrt(power * (1 + VARIANCE_FLOOR) - mean**2))
+        inputs = np.concatenate([inputs, spreads], axis=-1)
+    return inputs.transpose(0, 2, 1, 3).reshape(len(windows), spec.window, -1)
+
+
+def _mean_taps(length: int) -> Floats:
+    return np.full(length, 1 / length)
+
+
+def _bank(spec: ModelSpec, filters: list[Floats]) -> Floats:
+    bank = np.zeros((spec.rows, spec.window, len(filters)))
+    for step in range(spec.window):
+        end = spec.rows - spec.window + step + 1
+        for number, taps in enumerate(filters):
+            bank[end - len(taps) : end, step, number] = taps
+    return bank
 
 
 @dataclass(frozen=True, eq=False)

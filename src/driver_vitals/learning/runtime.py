@@ -8,11 +8,18 @@ import numpy as np
 
 from driver_vitals.errors import InputError
 from driver_vitals.learning.spec import ModelSpec
+from driver_vitals.resources import resource_path
 from driver_vitals.signals import Floats
 
 INPUT, OUTPUT = "rows", "posteriors"
 MAX_MODEL_BYTES = 64 << 20
+SHIPPED_FORECASTS = ("4min", "1h")
 _FATAL_ONLY = 4  # onnxruntime's log level; its errors reach the user as InputError
+
+
+def shipped_path(name: str) -> Path:
+    """The file of one of the `SHIPPED_FORECASTS`."""
+    return resource_path("models", f"hypotension_{name}.onnx")
 
 
 class Model:

@@ -11,6 +11,7 @@ Indices = NDArray[np.intp]
 
 MEAN_PRESSURE = "map_mmhg"
 VITALS = ("hr_bpm", "sbp_mmhg", "dbp_mmhg", MEAN_PRESSURE)
+HELD_ROWS = 5
 # Beyond these a monitor is reading a flushed, open or blocked line, not the patient.
 _PLAUSIBLE = {
     "hr_bpm": (20.0, 250.0),
@@ -26,40 +27,59 @@ def plausible(channels: tuple[str, ...], rows: Floats) -> Floats:
     return np.where((rows >= low) & (rows <= high) & np.isfinite(rows), rows, np.nan)
 
 
-def steps_back(time_s: Floats, step_s: float) -> Indices:
-    """For each time, how many steps before the last one its row lies."""
+def own_step_s(time_s: Floats) -> float:
+    """The usual time between a table's rows; infinite if it has only one."""
     gaps_s = np.diff(np.unique(time_s))
-    # Half the file's own step, so that a clock's jitter moves no reading into another row.
-    slack_s = min(step_s, float(np.median(gaps_s)) if len(gaps_s) else step_s) / 2
-    return np.floor((time_s[-1] - time_s + slack_s) / step_s).astype(np.intp)
+    return float(np.median(gaps_s)) if len(gaps_s) else np.inf
 
 
-def on_grid(back: Indices, values: Floats, count: int) -> Floats:
-    """The last `count` rows, each the mean of the `values` in its step, or NaN."""
+def on_grid(time_s: Floats, values: Floats, step_s: float, count: int) -> Floats:
+    """`count` rows that end at the last time: the median of the `values` in each step, or NaN."""
+    # Half the table's own step, so that a clock's jitter moves no reading into another row.
+    slack_s = min(step_s, own_step_s(time_s)) / 2
+    places = count - 1 - np.floor((time_s[-1] - time_s + slack_s) / step_s)
     rows = np.full((count, values.shape[1]), np.nan)
-    for row, column in zip(rows.T, values.T, strict=True):
-        kept = np.isfinite(column) & (back < count)
-        readings = np.bincount(back[kept], minlength=count)
-        np.divide(np.bincount(back[kept], column[kept], count), readings, row, where=readings > 0)
-    return rows[::-1]
+    for channel, column in enumerate(values.T):
+        kept = np.isfinite(column) & (places >= 0)
+        ordered = column[kept][np.lexsort((column[kept], places[kept]))]
+        filled, first, size = np.unique(places[kept], return_index=True, return_counts=True)
+        middle = ordered[first + (size - 1) // 2] + ordered[first + size // 2]
+        rows[filled.astype(np.intp), channel] = middle / 2
+    return rows
+
+
+def count_behind(flags: Flags, length: int) -> Indices:
+    """For each row, how many flags are true among the `length` rows that end with it."""
+    totals = np.cumsum(flags)
+    return totals - np.concatenate([np.zeros(length, np.intp), totals])[: len(flags)]
+
+
+def count_ahead(flags: Flags, length: int) -> Indices:
+    """For each row, how many flags are true among the `length` rows that start with it."""
+    return count_behind(flags[::-1], length)[::-1]
+
+
+def onsets(flags: Flags) -> Indices:
+    """The first row of each run of true flags."""
+    return np.flatnonzero(np.diff(flags.astype(int), prepend=0) > 0)
 
 
 def answerable(spec: ModelSpec, rows: Floats) -> Flags:
-    """For each row, whether it and at least half of the window that it ends are complete."""
+    """For each row, whether it and at least half of the recent rows are complete."""
     complete = np.isfinite(rows).all(axis=1)
-    in_window = np.convolve(complete, np.ones(spec.window))[: len(rows)]
-    return complete & (2 * in_window >= spec.window)
+    return complete & (2 * count_behind(complete, spec.recent_rows) >= spec.recent_rows)
 
 
 def windows_at(spec: ModelSpec, rows: Floats, ends: Indices) -> Floats:
     """The model's input, (sample, row, channel), at each of the rows `ends`.
 
-    A gap holds the reading before it. Where there is none, the first reading stands in. Nothing
-    after a window's end is looked at.
+    A short gap holds the reading before it. Longer gaps, and rows before the first reading, take
+    the mean of the window's readings. Nothing after a window's end is looked at.
     """
     padded = np.vstack([np.full((spec.rows - 1, rows.shape[1]), np.nan), rows])
     places = np.arange(spec.rows)
     windows = padded[ends[:, None] + places]
-    known = np.isfinite(windows)
-    source = np.where(known, places[:, None], known.argmax(axis=1)[:, None])
-    return np.take_along_axis(windows, np.maximum.accumulate(source, axis=1), axis=1)
+    known = np.where(np.isfinite(windows), places[:, None], -HELD_ROWS - 1)
+    latest = np.maximum.accumulate(known, axis=1)
+    held = np.take_along_axis(windows, latest.clip(0), axis=1)
+    return np.where(places[:, None] - latest <= HELD_ROWS, held, np.nanmean(windows, 1)[:, None])

@@ -15,6 +15,7 @@ MAX_CHANNELS = 16
 MAX_CLASSES = 16
 MAX_WINDOW = 240
 MAX_ROWS = 2880
+_REPORT_WINDOW = 12
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class ModelSpec:
     threshold: float = 0.5  # of the event's posterior, from which a forecast is positive
     derivative: bool = False  # whether each channel's slope is an input too
     means: tuple[int, ...] = ()  # lengths, in rows, of trailing means that are inputs too
+    spreads: tuple[int, ...] = ()  # likewise, of trailing standard deviations
+    # Channels that count most near one value, each with that centre and a width.
+    focus: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     extra: Mapping[str, str] = field(default_factory=dict)  # free metadata
 
     def __post_init__(self) -> None:
@@ -36,20 +40,34 @@ class ModelSpec:
         _require_names("classes", self.classes, 2, MAX_CLASSES)
         if not 1 <= self.window <= MAX_WINDOW:
             raise InputError(f"window must be 1 to {MAX_WINDOW} rows, not {self.window}")
-        if min(self.means, default=1) < 1 or self.rows > MAX_ROWS:
-            raise InputError(f"means and window must together span 1 to {MAX_ROWS} rows")
+        if min((1, *self.means, *self.spreads)) < 1 or self.rows > MAX_ROWS:
+            raise InputError(f"window, means and spreads must span 1 to {MAX_ROWS} rows")
         for name in ("step_s", "horizon_s"):
             if not 0 <= getattr(self, name) < math.inf:
                 raise InputError(f"{name} must be finite and not negative")
-        if self.rows > 1 and not self.step_s:
-            raise InputError("a model of several rows needs a sampling step")
+        if (self.rows > 1 or self.horizon_s) and not self.step_s:
+            raise InputError("a forecast, or a model of several rows, needs a sampling step")
+        if self.horizon_s and len(self.classes) != 2:
+            raise InputError(f"a forecast has two classes, not {len(self.classes)}")
+        if 0 < self.horizon_s < self.step_s:
+            raise InputError(f"the horizon must be at least one step, {self.step_s:g} s")
         if not 0 < self.threshold < 1:
             raise InputError(f"threshold must lie between 0 and 1, not {self.threshold:g}")
 
     @property
     def rows(self) -> int:
         """The window, and the rows before it that the filters reach back to."""
-        return self.window - 1 + max((DERIVATIVE_SPAN if self.derivative else 1, *self.means))
+        reach = (DERIVATIVE_SPAN if self.derivative else 1, *self.means, *self.spreads)
+        return self.window - 1 + max(reach)
+
+    @property
+    def recent_rows(self) -> int:
+        """The rows that stand for the present: the window, or the report's 12 if that is more."""
+        return max(self.window, min(self.rows, _REPORT_WINDOW))
+
+    @property
+    def horizon_rows(self) -> int:
+        return round(self.horizon_s / self.step_s) if self.horizon_s else 0
 
     def to_metadata(self) -> dict[str, str]:
         own = {name: json.dumps(getattr(self, name)) for name in _PARSERS}
@@ -75,12 +93,15 @@ _PARSERS: dict[str, Any] = {
     "threshold": float,
     "derivative": bool,
     "means": lambda lengths: tuple(map(int, lengths)),
+    "spreads": lambda lengths: tuple(map(int, lengths)),
+    "focus": lambda focus: {name: tuple(pair) for name, pair in dict(focus).items()},
 }
+_OPTIONAL = {"spreads": "[]", "focus": "{}"}
 
 
 def _parse(metadata: Mapping[str, str], name: str) -> Any:
     try:
-        return _PARSERS[name](json.loads(metadata[name]))
+        return _PARSERS[name](json.loads(metadata.get(name, _OPTIONAL.get(name, ""))))
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the metadata's {name} is missing or unreadable") from error
 

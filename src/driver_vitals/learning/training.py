@@ -4,13 +4,14 @@ Departures from Kaneko and others (2019): L-BFGS takes the steps, the weights ca
 and every class weighs the same however many samples it has.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
 
 from driver_vitals.errors import InputError
-from driver_vitals.learning.inputs import Normalisation, expand, filtered, term_factors
+from driver_vitals.learning.inputs import Normalisation, expand, filtered
 from driver_vitals.learning.recurrence import Labels, log_posteriors, loss_and_gradient
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.settings import Settings, setting
@@ -18,6 +19,7 @@ from driver_vitals.signals import Floats
 
 MAX_NUMBERS = 100_000_000  # held during training, at 8 bytes each
 _INITIAL_SPREAD = 0.1  # enough to tell the states and components apart
+_OPTIMISER_COPIES = 30  # of the weights, kept by L-BFGS
 _BATCH = 2048  # samples whose work fits the processor's cache
 
 
@@ -28,6 +30,7 @@ class TrainingSettings(Settings):
     sigma: float = setting(1.0, "standard deviation of the normalised inputs", 1e-4, 100.0)
     penalty: float = setting(1e-3, "ridge penalty on the weights", 0.0, 1e3)
     iterations: int = setting(100, "most steps of L-BFGS", 1, 100_000)
+    samples: int = setting(5000, "most windows drawn for each class", 1, 10_000_000)
     seed: int = setting(0, "of the initial weights and of any sampling", 0, 2**32 - 1)
 
 
@@ -53,22 +56,14 @@ def fit(
     windows: Floats,
     labels: Labels,
     settings: TrainingSettings | None = None,
-    importance: Floats | None = None,
 ) -> Network:
-    """Fit to `windows`, (sample, row, channel), whose `labels` index `spec.classes`.
-
-    `importance` weighs the samples within their class.
-    """
+    """Fit to `windows`, (sample, row, channel), whose `labels` index `spec.classes`."""
     settings = settings or TrainingSettings()
     _require_fit(spec, windows, labels)
+    shape = weight_shape(spec, settings, len(windows))
     inputs = filtered(spec, windows)
-    terms = len(term_factors(inputs.shape[-1])[0])
-    shape = (len(spec.classes), settings.states, settings.states, settings.components, terms)
-    if len(windows) * spec.window * terms > MAX_NUMBERS:
-        most = MAX_NUMBERS // (spec.window * terms)
-        raise InputError(f"{len(windows):,} samples, but a model of this size takes {most:,}")
     normalisation = Normalisation.of(inputs, settings.sigma)
-    shares = balanced_shares(labels, importance)
+    shares = balanced_shares(labels)
     batches = [
         (expand(normalisation.apply(inputs[batch])), labels[batch], shares[batch])
         for batch in _batches(len(windows))
@@ -76,11 +71,25 @@ def fit(
     return Network(spec, normalisation, _minimise(shape, batches, settings))
 
 
-def balanced_shares(labels: Labels, importance: Floats | None = None) -> Floats:
+def weight_shape(spec: ModelSpec, settings: TrainingSettings, samples: int) -> tuple[int, ...]:
+    """The shape of the weights. Refuses a model too large to train on so many samples."""
+    filters = 1 + spec.derivative + len(spec.means) + len(spec.spreads)
+    terms = math.comb(len(spec.channels) * filters + 2, 2)
+    shape = (len(spec.classes), settings.states, settings.states, settings.components, terms)
+    per_sample = spec.rows * len(spec.channels) + spec.window * terms
+    per_unit = spec.window * min(samples, _BATCH) + _OPTIMISER_COPIES * terms
+    if (numbers := samples * per_sample + math.prod(shape[:-1]) * per_unit) > MAX_NUMBERS:
+        raise InputError(
+            f"training would hold {numbers:,} numbers, and the limit is {MAX_NUMBERS:,}; "
+            "take fewer samples, channels, rows or states"
+        )
+    return shape
+
+
+def balanced_shares(labels: Labels) -> Floats:
     """Weights of the samples that sum to one, with an equal part for each class."""
-    importance = np.ones(len(labels)) if importance is None else importance
-    totals = np.bincount(labels, importance)
-    return importance / totals[labels] / np.count_nonzero(totals)
+    counts = np.bincount(labels)
+    return 1 / (counts[labels] * np.count_nonzero(counts))
 
 
 def _minimise(

@@ -46,6 +46,7 @@ class SignalRecording:
     origin_s: float = 0.0  # the file's own time at the first sample
     notes: tuple[str, ...] = ()  # what was assumed, for the user
     bedside: "SignalRecording | None" = None  # pressure and plethysmogram beside a seat signal
+    cuff_readings: tuple[tuple[float, float, float], ...] = ()  # time_s, systolic, diastolic
 
 
 def open_recording(

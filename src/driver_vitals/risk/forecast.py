@@ -11,12 +11,10 @@ import numpy as np
 
 from driver_vitals.biosignals.events import Vitals
 from driver_vitals.errors import InputError
-from driver_vitals.learning.runtime import Model
+from driver_vitals.learning.runtime import Model, shipped_path
 from driver_vitals.learning.series import answerable, plausible, windows_at
 from driver_vitals.pressure.events import BloodPressure
-from driver_vitals.resources import resource_path
 
-SHIPPED_MODEL = "hypotension_4min.onnx"
 _READING_S = 1.0  # between readings, and so the shortest step that a model may have
 _LEAST_COVERAGE = 0.25  # of a step; a row with fewer readings is missing
 
@@ -37,11 +35,11 @@ _FROM_PRESSURE: dict[str, Callable[[BloodPressure], float]] = {
 class Forecaster:
     """Runs the model once a step, on each channel's median over that step.
 
-    `probability` is NaN until half the model's window is measured, and after a missing row.
+    `probability` is NaN after a missing row, and while over half of the recent rows are missing.
     """
 
     def __init__(self, model_path: Path | None = None) -> None:
-        self._model = Model(model_path or resource_path("models", SHIPPED_MODEL))
+        self._model = Model(model_path or shipped_path("4min"))
         _require_live_fit(self._model)
         self._spec = spec = self._model.spec
         self.threshold, self.horizon_s = spec.threshold, spec.horizon_s
@@ -100,7 +98,7 @@ class Forecaster:
 
 def _require_live_fit(model: Model) -> None:
     model.require_channels({*_FROM_VITALS, *_FROM_PRESSURE}, "the live monitor")
-    if len(model.spec.classes) != 2 or not model.spec.horizon_s:
-        raise InputError(f"{model.path}: not a forecast, which has two classes and a horizon")
+    if not model.spec.horizon_s:
+        raise InputError(f"{model.path}: not a forecast: it has no horizon")
     if model.spec.step_s < _READING_S:
         raise InputError(f"{model.path}: the sampling step must be at least {_READING_S:g} s")

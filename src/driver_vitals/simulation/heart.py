@@ -1,7 +1,7 @@
 """The baroreflex heart model of Kaneko and others (2019, section 2.3.1), integrated by RK4.
 
-Departures: the vagal saturation, which is not printed, is our choice; `xi` drifts slowly, so that no
-two minutes are alike; and no interval is shorter than the muscle's refractory time.
+Departures: the vagal saturation, which is not printed, is our choice; `xi` drifts slowly, so that
+no two minutes are alike; and no interval is shorter than the muscle's refractory time.
 """
 
 import math

@@ -36,14 +36,17 @@ class Probe(NamedTuple):
     position: float = MIDDLE
 
 
+ROOT = Probe(0, 0.0)
+
+
 @dataclass(frozen=True)
 class Anatomy:
     """The first artery leaves the heart."""
 
     arteries: tuple[Artery, ...]
-    baroreceptors: tuple[Probe, ...] = (Probe(0),)
-    abdomen: Probe = Probe(0)
-    wrist: Probe = Probe(0, FAR_END)
+    baroreceptors: tuple[Probe, ...] = (ROOT,)
+    abdomen: Probe = ROOT
+    wrist: Probe = ROOT
 
     def daughters(self, artery: Artery) -> list[int]:
         return [i for i, other in enumerate(self.arteries) if other.parent == artery.number]

@@ -1,8 +1,10 @@
 """The ends of the arteries: the heart, the junctions and the outlets.
 
-Each end keeps the mass balance of its half cell, which ties its new flow to its new area. That
-leaves one unknown pressure for each end, and conserves mass to rounding. The kernels that can
-fail return the node at fault, else SOUND.
+The balances of mass and momentum over an end's half cell, combined along the wave that leaves the
+artery, tie its new velocity to its new pressure. Newton's iteration then finds that pressure. The
+mass balance alone would be exactly conservative, but is unstable at short time steps.
+
+The kernels that can fail return the node at fault, else SOUND.
 """
 
 import math
@@ -10,7 +12,15 @@ from typing import Any
 
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
-from driver_vitals.simulation.arteries.grid import AREA, FLOW, PRESSURE, VELOCITY, Records
+from driver_vitals.simulation.arteries.grid import (
+    AREA,
+    DRAG,
+    FLOW,
+    HEAD,
+    PRESSURE,
+    VELOCITY,
+    Records,
+)
 
 SOUND = -1
 MOST_ITERATIONS = 20
@@ -19,12 +29,20 @@ LAST_STEP_DYN_CM2 = 13.0
 
 
 @kernel
-def balance_ends(ends: Records, cells: Floats, step_s: float) -> None:
-    per_step = 1 / step_s
+def follow_outgoing_waves(ends: Records, cells: Floats, density: float, step_s: float) -> None:
+    """Set each end's line u = velocity_at_zero + velocity_slope × p for the end of the step."""
     for i in range(len(ends)):
-        end = ends[i]
-        end.flow_per_area = -end.reach * per_step
-        end.flow_at_no_area = 2 * cells[FLOW, end.cell] - end.flow - end.flow_per_area * end.area
+        end, cell = ends[i], ends[i].cell
+        slack = end.stiffness - end.pressure
+        wave_speed = math.copysign(math.sqrt(slack * (0.5 / density)), end.per_reach)
+        speed_per_area = wave_speed * slack * slack * end.per_wall
+        head = end.velocity * end.velocity / 2 + end.pressure * (1 / density)
+        imbalance = speed_per_area * (end.flow - cells[FLOW, cell]) + head - cells[HEAD, cell]
+        change = -step_s * (2 * end.per_reach * imbalance + cells[DRAG, cell])
+        change /= 1 + (end.velocity + wave_speed) * step_s * end.per_reach
+        end.velocity_slope = -1 / (density * wave_speed)
+        end.velocity_at_zero = end.velocity + change - end.velocity_slope * end.pressure
+        _set_pressure(end, end.pressure)
 
 
 @kernel
@@ -33,35 +51,28 @@ def write_ends(ends: Records, nodes: Floats) -> None:
         end = ends[i]
         nodes[PRESSURE, end.node] = end.pressure
         nodes[AREA, end.node] = end.area
-        nodes[VELOCITY, end.node] = end.flow / end.area
+        nodes[VELOCITY, end.node] = end.velocity
 
 
 @kernel
 def _set_pressure(end: Any, pressure: float) -> None:
+    per_slack = 1 / (end.stiffness - pressure)
     end.pressure = pressure
-    end.area = end.wall / (end.stiffness - pressure) ** 2
-    end.flow = end.flow_at_no_area + end.flow_per_area * end.area
-
-
-@kernel
-def _motion(end: Any) -> tuple[float, float, float, float]:
-    """Flow and velocity at the end's pressure, each followed by its slope against pressure."""
-    slack = end.stiffness - end.pressure
-    per_slack = 1 / slack
-    per_area = slack * slack * end.per_wall
-    area = end.wall * per_slack * per_slack
-    flow = end.flow_at_no_area + end.flow_per_area * area
-    velocity_slope = -2 * end.flow_at_no_area * per_area * per_slack
-    return flow, 2 * end.flow_per_area * area * per_slack, flow * per_area, velocity_slope
+    end.area = end.wall * per_slack * per_slack
+    end.velocity = end.velocity_at_zero + end.velocity_slope * pressure
+    end.flow = end.area * end.velocity
+    end.flow_slope = end.area * end.velocity_slope + 2 * end.flow * per_slack
 
 
 @kernel
 def feed_inlet(ends: Records, flow: float) -> int:
     end = ends[0]
-    end.flow = flow
-    end.area = (flow - end.flow_at_no_area) / end.flow_per_area
-    end.pressure = end.stiffness - math.sqrt(end.wall / end.area)
-    return SOUND if end.area > 0 else end.node
+    for _ in range(MOST_ITERATIONS):
+        step = (flow - end.flow) / end.flow_slope
+        _set_pressure(end, end.pressure + step)
+        if abs(step) < LAST_STEP_DYN_CM2:
+            return SOUND
+    return end.node
 
 
 @kernel
@@ -72,9 +83,9 @@ def _newton_step(
 
     The loss is ρKu². The Jacobian holds the area ratio within K fixed, as it hardly moves.
     """
-    q0, dq0, u0, du0 = _motion(parent)
-    q1, dq1, u1, du1 = _motion(first)
-    q2, dq2, u2, du2 = _motion(second)
+    q0, dq0, u0, du0 = parent.flow, parent.flow_slope, parent.velocity, parent.velocity_slope
+    q1, dq1, u1, du1 = first.flow, first.flow_slope, first.velocity, first.velocity_slope
+    q2, dq2, u2, du2 = second.flow, second.flow_slope, second.velocity, second.velocity_slope
     if math.isnan(older_cosine):  # 2.39
         per_area = (parent.stiffness - parent.pressure) ** 2 * parent.per_wall
         turn1, turn2 = density * first.cosine * per_area, density * second.cosine * per_area
@@ -105,7 +116,6 @@ def _newton_step(
 @kernel
 def solve_junctions(junctions: Records, ends: Records, density: float, older_cosine: float) -> int:
     """`older_cosine` is NaN for the loss that follows each daughter's angle."""
-    failed = SOUND
     # All junctions iterate together: they are independent, so the processor overlaps them.
     for _ in range(MOST_ITERATIONS):
         failed = SOUND
@@ -146,10 +156,8 @@ def solve_outlets(outlets: Records, modes: Records, ends: Records, far_pressure:
             modes[j].memory = modes[j].kept * modes[j].memory + modes[j].gain * end.flow
             behind += modes[j].memory.real
         for _ in range(MOST_ITERATIONS):
-            flow, slope, _velocity, _velocity_slope = _motion(end)
-            step = (behind + outlet.resistance * flow - end.pressure) / (
-                1 - outlet.resistance * slope
-            )
+            excess = behind + outlet.resistance * end.flow - end.pressure
+            step = excess / (1 - outlet.resistance * end.flow_slope)
             _set_pressure(end, end.pressure + step)
             if abs(step) < LAST_STEP_DYN_CM2:
                 break

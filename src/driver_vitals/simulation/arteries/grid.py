@@ -29,9 +29,10 @@ FLOW, HEAD, DRAG = range(4, 7)  # of cells, half a step on
 
 END = np.dtype(
     [(name, "i8") for name in ("node", "cell")]
-    # `reach` is the spacing, negative at an artery's near end.
-    + [(name, "f8") for name in ("stiffness", "wall", "per_wall", "reach", "cosine")]
-    + [(name, "f8") for name in ("pressure", "area", "flow", "flow_at_no_area", "flow_per_area")]
+    # `per_reach` is one over the spacing, negative at an artery's near end.
+    + [(name, "f8") for name in ("stiffness", "wall", "per_wall", "per_reach", "cosine")]
+    + [(name, "f8") for name in ("pressure", "area", "velocity", "flow")]
+    + [(name, "f8") for name in ("velocity_at_zero", "velocity_slope", "flow_slope")]
 )
 JUNCTION = np.dtype([(name, "i8") for name in ("parent", "first", "second")])
 OUTLET = np.dtype(
@@ -122,7 +123,7 @@ def _ends(arteries: Sequence[Artery], counts: NDArray[np.int64], nodes: Floats) 
     at_ends = nodes[:, ends["node"]]
     ends["stiffness"], ends["wall"], ends["per_wall"] = at_ends[[STIFFNESS, WALL, PER_WALL]]
     ends["pressure"], ends["area"] = at_ends[[PRESSURE, AREA]]
-    ends["reach"] = np.tile([-1, 1], len(arteries)) / at_ends[PER_SPACING]
+    ends["per_reach"] = np.tile([-1, 1], len(arteries)) * at_ends[PER_SPACING]
     ends["cosine"][::2] = np.cos(np.radians([artery.angle_deg for artery in arteries]))
     return ends
 

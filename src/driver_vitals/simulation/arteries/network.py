@@ -7,7 +7,7 @@ import numpy as np
 
 from driver_vitals.errors import InputError
 from driver_vitals.signals import Floats
-from driver_vitals.simulation.arteries.anatomy import Anatomy, Probe
+from driver_vitals.simulation.arteries.anatomy import ROOT, Anatomy, Probe
 from driver_vitals.simulation.arteries.boundaries import SOUND
 from driver_vitals.simulation.arteries.grid import AREA, PER_SPACING, OutletModel, build_grid
 from driver_vitals.simulation.arteries.solver import Beat, run_beat
@@ -38,7 +38,7 @@ class ArterialNetwork:
         self.diastolic_mmhg = vessels.resting_mmhg
         resting = self._across_wall(self.diastolic_mmhg)
         self._grid = build_grid(anatomy, vessels, resting, refinement, outlet_model)
-        sites = (Probe(0, 0.0), anatomy.abdomen, anatomy.wrist)
+        sites = (ROOT, anatomy.abdomen, anatomy.wrist)
         self._probes = self._grid.probes([*sites, *probes, *anatomy.baroreceptors])
         self._sensed = slice(2 * (len(sites) + len(probes)), None, 2)
         self._shown = [*range(0, 2 * len(sites), 2), *range(2 * len(sites), self._sensed.start)]

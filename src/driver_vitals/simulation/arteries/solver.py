@@ -126,7 +126,7 @@ def run_beat(grid: Grid, beat: Beat, probes: Records, waves: Floats) -> tuple[in
             steps += 1
             _half_step(nodes, cells, beat.density, beat.friction, dt)
             _full_step(nodes, cells, dt)
-            boundaries.balance_ends(ends, cells, dt)
+            boundaries.follow_outgoing_waves(ends, cells, beat.density, dt)
             failed = max(
                 boundaries.feed_inlet(ends, _inflow(time_s, beat.volume_ml, beat.ejection_s)),
                 boundaries.solve_junctions(junctions, ends, beat.density, beat.older_cosine),

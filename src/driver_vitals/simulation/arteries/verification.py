@@ -40,7 +40,7 @@ def tube_wave(load_ratio: float) -> tuple[Comparison, Comparison]:
     near, far = waves[:, FIRST_PROBE_COLUMN::2].T - vessels.resting_mmhg
     crossing = round(TUBE.length_cm / speed * WAVE_RATE_HZ)
     travel_s = _centre_s(far[:crossing]) - _centre_s(near[:crossing])
-    reflection = far[crossing:].sum() / far[:crossing].sum()
+    reflection = max(far[crossing:], key=abs) / far[:crossing].max()
     return (
         Comparison(TUBE.length_cm / 2 / travel_s, speed),
         Comparison(reflection, (load_ratio - 1) / (load_ratio + 1)),
@@ -81,4 +81,4 @@ def outlet_error(radius_cm: float, vessels: VesselParameters) -> float:
 
 
 def _centre_s(pulse: Floats) -> float:
-    return float(np.average(np.arange(len(pulse)), weights=pulse)) / WAVE_RATE_HZ
+    return float(np.average(np.arange(len(pulse)), weights=pulse**2)) / WAVE_RATE_HZ

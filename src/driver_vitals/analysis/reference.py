@@ -1,0 +1,123 @@
+"""Sets a drive against a reference: beat times, trends, or both in one table."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from driver_vitals.analysis.report import Page, Plot, Points
+from driver_vitals.analysis.traces import Rows
+from driver_vitals.evaluation.agreement import HEADER, Agreement, figure
+from driver_vitals.evaluation.scoring import TOLERANCE_S, WARM_UP_S, BeatMatch, match_beats
+from driver_vitals.evaluation.tables import Table
+from driver_vitals.recordings.beat_lists import annotation_files, read_annotations, read_beat_table
+from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.names import to_key
+from driver_vitals.recordings.options import ReadOptions
+from driver_vitals.recordings.reader import is_beat_table
+from driver_vitals.recordings.sheets import listed
+from driver_vitals.recordings.time_columns import find_time_column
+from driver_vitals.recordings.timed_events import onto_drive
+from driver_vitals.recordings.trends import trend_of
+from driver_vitals.signals import Floats
+
+_INTERVAL, _BEAT_RATE = "interval_ms", "beat_rate_bpm"
+_TRENDS = {
+    "hr_bpm": "Heart rate, bpm",
+    "breaths_per_min": "Breathing rate, per min",
+    "sbp_mmhg": "Systolic pressure, mmHg",
+    "dbp_mmhg": "Diastolic pressure, mmHg",
+    "map_mmhg": "Mean pressure, mmHg",
+}
+_TITLES = {_INTERVAL: "Beat interval, ms", _BEAT_RATE: "Beat-to-beat heart rate, bpm", **_TRENDS}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    time_s: Floats
+    values: Floats
+    window_s: float = 0.0  # where each value is the mean of a window that starts at its time
+
+
+@dataclass
+class Reference:
+    beats_s: Floats | None = None
+    trends: dict[str, Series] = field(default_factory=dict)
+
+    def add(self, path: Path, options: ReadOptions, origin_s: float, duration_s: float) -> None:
+        """Read a file, given the drive's own time at its start and its length."""
+        if files := annotation_files(path):
+            self.beats_s = read_annotations(files, options).times_s
+            return
+        sheet = open_sheet(path, options, short_clock_is_hours=True)
+        time = find_time_column(sheet, options)
+        has_beats = is_beat_table(sheet, time)
+        if has_beats:
+            beats = read_beat_table(sheet, time, options)
+            self.beats_s = onto_drive(beats.times_s + beats.origin_s, origin_s, duration_s)
+        if any(sheet.with_role(name) for name in _TRENDS):
+            trend = trend_of(sheet, options)
+            time_s = onto_drive(trend.time_s + trend.origin_s, origin_s, duration_s)
+            windowed = time and to_key(time.name).startswith("window_start") and len(time_s) > 1
+            window_s = float(np.median(np.diff(time_s))) if windowed else 0.0
+            for name in _TRENDS.keys() & trend.columns.keys():
+                self.trends[name] = Series(time_s, trend.columns[name], window_s)
+        elif not has_beats:
+            wanted = ", ".join(_TRENDS)
+            raise sheet.error(f"neither beat times nor any of {wanted} in {listed(sheet.columns)}")
+
+
+class Comparison:
+    """The agreement of a drive with its reference."""
+
+    def __init__(self, reference: Reference, beats: Rows, vitals: Rows, end_s: float) -> None:
+        self._match: BeatMatch | None = None
+        self._agreements: dict[str, Agreement] = {}
+        if (marks_s := reference.beats_s) is not None:
+            self._match = match_beats(beats["time_s"], marks_s[marks_s <= end_s])
+            found_s, true_s = self._match.found_intervals_s, self._match.reference_intervals_s
+            found_s = np.where(found_s > 0, found_s, np.nan)
+            self._agreements[_INTERVAL] = Agreement.of(1000 * found_s, 1000 * true_s)
+            self._agreements[_BEAT_RATE] = Agreement.of(60 / found_s, 60 / true_s)
+        for name in _TRENDS:
+            if series := reference.trends.get(name):
+                measured = _sampled(vitals["time_s"], vitals[name], series)
+                self._agreements[name] = Agreement.of(measured, series.values)
+
+    def figures(self) -> dict[str, float]:
+        """For the summary: the beats' F1, and each quantity's mean absolute error."""
+        errors = {f"error_{name}": a.mean_absolute_error for name, a in self._agreements.items()}
+        return {"beat_f1": _f1(self._match), **errors} if self._match else errors
+
+    def add_to(self, page: Page) -> None:
+        page.heading("Agreement with the reference")
+        if match := self._match:
+            page.text(
+                f"Beats: F1 {figure(_f1(match), 3)}, with {match.hits} found, {match.missed} missed "
+                f"and {match.false} false, within {TOLERANCE_S:g} s and after the first "
+                f"{WARM_UP_S:g} s. Intervals are compared between found beats only."
+            )
+        rows = [[_TITLES[name], *a.cells()] for name, a in self._agreements.items()]
+        page.table(Table("Measured minus reference", ["quantity", *HEADER], rows))
+        page.plots([_bland_altman(_TITLES[n], a) for n, a in self._agreements.items() if a.count])
+
+
+def _f1(match: BeatMatch) -> float:
+    return 2 * match.hits / max(2 * match.hits + match.missed + match.false, 1)
+
+
+def _sampled(time_s: Floats, values: Floats, series: Series) -> Floats:
+    """The measured values at the reference's times, or their means over its windows."""
+    if not len(time_s):
+        return np.full(len(series.time_s), np.nan)
+    if not series.window_s:
+        return np.interp(series.time_s, time_s, values, left=np.nan, right=np.nan)
+    starts, stops = np.searchsorted(time_s, [series.time_s, series.time_s + series.window_s])
+    windows = (values[start:stop] for start, stop in zip(starts, stops, strict=True))
+    return np.array([np.nanmean(w) if np.isfinite(w).any() else np.nan for w in windows])
+
+
+def _bland_altman(title: str, agreement: Agreement) -> Plot:
+    points = Points("", (agreement.measured + agreement.reference) / 2, agreement.differences)
+    levels = (agreement.bias, *agreement.limits)
+    return Plot(title, "mean of both", "measured minus reference", [points], levels)
