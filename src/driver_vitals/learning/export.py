@@ -15,8 +15,8 @@ from driver_vitals.learning.inputs import (
     spread_bank,
     term_factors,
 )
-from driver_vitals.learning.runtime import INPUT, OUTPUT
-from driver_vitals.learning.spec import ModelSpec
+from driver_vitals.learning.runtime import BLANK_CHECKSUM, INPUT, OUTPUT, checksum
+from driver_vitals.learning.spec import CHECKSUM, ModelSpec
 from driver_vitals.learning.training import Network
 from driver_vitals.signals import Floats
 from driver_vitals.storage import atomic_write
@@ -45,7 +45,8 @@ def export(network: Network, path: Path) -> None:
         ir_version=_IR_VERSION,
         opset_imports=[helper.make_opsetid("", _OPSET)],
     )
-    helper.set_model_props(model, spec.to_metadata())
+    helper.set_model_props(model, {**spec.to_metadata(), CHECKSUM: BLANK_CHECKSUM})
+    model.metadata_props[-1].value = checksum(model.SerializeToString())
     onnx.checker.check_model(model, full_check=True)
     with atomic_write(path, "wb") as file:
         file.write(model.SerializeToString())
@@ -95,8 +96,10 @@ def _filtered(graph: _Graph, spec: ModelSpec) -> str:
     inputs = through(linear_bank(spec), rows)
     if spec.spreads:
         mean, power = (through(spread_bank(spec), x) for x in (rows, graph.square(rows)))
-        power = graph.add("Mul", power, 1 + VARIANCE_FLOOR)
-        deviations = graph.add("Sqrt", graph.add("Sub", power, graph.square(mean)))
+        # Not a factor of 1 + floor, which onnxruntime's optimiser takes for 1 and drops.
+        floor = graph.add("Mul", power, VARIANCE_FLOOR)
+        variances = graph.add("Max", graph.add("Sub", power, graph.square(mean)), floor)
+        deviations = graph.add("Sqrt", variances)
         inputs = graph.add("Concat", inputs, graph.add("Sqrt", deviations), axis=3)
     inputs = graph.add("Transpose", inputs, perm=[0, 2, 1, 3])
     return graph.add("Reshape", inputs, [0, spec.window, -1])

@@ -43,7 +43,7 @@ def filtered(spec: ModelSpec, windows: Floats) -> Floats:
     if spec.spreads:
         mean, power = (np.tensordot(x, spread_bank(spec), (1, 0)) for x in (rows, rows**2))
         # The root of the standard deviation is far less skewed than it is itself.
-        spreads = np.sqrt(np.sqrt(power * (1 + VARIANCE_FLOOR) - mean**2))
+        spreads = np.sqrt(np.sqrt(np.maximum(power - mean**2, VARIANCE_FLOOR * power)))
         inputs = np.concatenate([inputs, spreads], axis=-1)
     return inputs.transpose(0, 2, 1, 3).reshape(len(windows), spec.window, -1)
 

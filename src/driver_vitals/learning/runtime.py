@@ -1,5 +1,7 @@
 """Runs an exported model with onnxruntime alone, on one thread, without spinning."""
 
+import hashlib
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -7,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from driver_vitals.errors import InputError
-from driver_vitals.learning.spec import ModelSpec
+from driver_vitals.learning.spec import CHECKSUM, ModelSpec
 from driver_vitals.resources import resource_path
 from driver_vitals.signals import Floats
 
 INPUT, OUTPUT = "rows", "posteriors"
 MAX_MODEL_BYTES = 64 << 20
 SHIPPED_FORECASTS = ("4min", "1h")
+BLANK_CHECKSUM = "0" * 64
 _FATAL_ONLY = 4  # onnxruntime's log level; its errors reach the user as InputError
 
 
@@ -22,15 +25,24 @@ def shipped_path(name: str) -> Path:
     return resource_path("models", f"hypotension_{name}.onnx")
 
 
+def checksum(content: bytes, stated: str = BLANK_CHECKSUM) -> str:
+    """The SHA-256 of a model file in which the `stated` checksum is blanked."""
+    return hashlib.sha256(content.replace(stated.encode(), BLANK_CHECKSUM.encode())).hexdigest()
+
+
 class Model:
     """An R-LLGMN from an ONNX file. Refuses a file that is damaged or belies its metadata."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         try:
-            self._session = _open_session(path)
-            self.spec = ModelSpec.from_metadata(self._session.get_modelmeta().custom_metadata_map)
+            content = _read(path)
+            self._session, metadata = _open_session(content)
+            self.spec = ModelSpec.from_metadata(metadata)
             self._try_out()
+            # ONNX has no checksum of its own, and a damaged weight still gives a posterior.
+            if (stated := metadata.get(CHECKSUM)) and stated != checksum(content, stated):
+                raise InputError("damaged, or changed since training: its checksum does not match")
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
@@ -55,13 +67,24 @@ class Model:
             raise InputError("the graph does not give one posterior for each of its classes")
 
 
-def _open_session(path: Path) -> Any:
+def _read(path: Path) -> bytes:
+    try:
+        if not path.is_file():
+            raise InputError("no such model file")
+        if path.stat().st_size > MAX_MODEL_BYTES:
+            raise InputError(f"a model may take at most {MAX_MODEL_BYTES >> 20} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from error
+
+
+def _open_session(content: bytes) -> tuple[Any, dict[str, str]]:
+    """The session, and the model's metadata."""
+    # Official builds report to their maker unless this is set before they load. The call below
+    # comes too late for that, but is all that older releases know.
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     import onnxruntime
 
-    if not path.is_file():
-        raise InputError("no such model file")
-    if path.stat().st_size > MAX_MODEL_BYTES:
-        raise InputError(f"a model may take at most {MAX_MODEL_BYTES >> 20} MB")
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
@@ -69,6 +92,10 @@ def _open_session(path: Path) -> Any:
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
     options.log_severity_level = _FATAL_ONLY
     try:
-        return onnxruntime.InferenceSession(path.read_bytes(), options, ["CPUExecutionProvider"])
+        # The fallback would print to standard output and try the same provider again.
+        session = onnxruntime.InferenceSession(
+            content, options, ["CPUExecutionProvider"], enable_fallback=False
+        )
+        return session, session.get_modelmeta().custom_metadata_map
     except Exception as error:  # onnxruntime's errors share no narrower base
         raise InputError(f"not a readable ONNX model: {' '.join(str(error).split())}") from error

@@ -10,6 +10,7 @@ from driver_vitals.errors import InputError
 
 FORMAT = "driver_vitals.rllgmn"
 FORMAT_VERSION = 1
+CHECKSUM = "sha256"  # a key of the metadata
 DERIVATIVE_SPAN = 9  # rows under the derivative filter
 MAX_CHANNELS = 16
 MAX_CLASSES = 16
@@ -80,7 +81,7 @@ class ModelSpec:
         if (version := metadata.get("format_version")) != str(FORMAT_VERSION):
             raise InputError(f"format version {version}; this release reads {FORMAT_VERSION}")
         own = {name: _parse(metadata, name) for name in _PARSERS}
-        reserved = {"format", "format_version", *(item.name for item in fields(cls))}
+        reserved = {"format", "format_version", CHECKSUM, *(item.name for item in fields(cls))}
         return cls(**own, extra={k: v for k, v in metadata.items() if k not in reserved})
 
 
