@@ -73,13 +73,19 @@ def answerable(spec: ModelSpec, rows: Floats) -> Flags:
 def windows_at(spec: ModelSpec, rows: Floats, ends: Indices) -> Floats:
     """The model's input, (sample, row, channel), at each of the rows `ends`.
 
-    A short gap holds the reading before it. Longer gaps, and rows before the first reading, take
-    the mean of the window's readings. Nothing after a window's end is looked at.
+    A short gap holds the reading before it, and a longer one is closed up. What history is then
+    lacking is the mirror image of what there is: unlike a constant, that keeps its spread.
+    Each end must be a complete row. Nothing after it is looked at.
     """
     padded = np.vstack([np.full((spec.rows - 1, rows.shape[1]), np.nan), rows])
-    places = np.arange(spec.rows)
-    windows = padded[ends[:, None] + places]
-    known = np.where(np.isfinite(windows), places[:, None], -HELD_ROWS - 1)
-    latest = np.maximum.accumulate(known, axis=1)
-    held = np.take_along_axis(windows, latest.clip(0), axis=1)
-    return np.where(places[:, None] - latest <= HELD_ROWS, held, np.nanmean(windows, 1)[:, None])
+    windows = padded[ends[:, None] + np.arange(spec.rows)]
+    for sample, channel in np.argwhere(np.isnan(windows).any(axis=1)):
+        windows[sample, :, channel] = _filled(windows[sample, :, channel])
+    return windows
+
+
+def _filled(values: Floats) -> Floats:
+    places = np.arange(len(values))
+    latest = np.maximum.accumulate(np.where(np.isnan(values), -HELD_ROWS - 1, places))
+    kept = values[latest[places - latest <= HELD_ROWS]]
+    return np.resize(np.concatenate([kept[::-1], kept]), len(values))[::-1]
