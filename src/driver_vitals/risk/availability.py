@@ -1,0 +1,63 @@
+"""Whether the driver can be judged at all, and if not, why."""
+
+from math import inf
+
+from driver_vitals.biosignals.events import Contact, SignalQuality
+from driver_vitals.risk.events import Cause, Level
+from driver_vitals.risk.findings import Finding
+
+START_UP_S = 30.0
+UNHEARD_S = 4.0
+GRACE_S = 3.0  # a pothole or a cough passes within this time
+RECOVERY_S = 1.0
+
+UNAVAILABLE = {
+    cause: Finding(Level.UNAVAILABLE, cause, evidence)
+    for cause, evidence in {
+        Cause.WARMING_UP: "the pulse is still being learned",
+        Cause.SIGNAL_LOST: "no data arrives",
+        Cause.NO_CONTACT: "the driver's back is off the seat",
+        Cause.TOO_MUCH_VIBRATION: "vibration would hide the pulse",
+        Cause.MOVEMENT: "the driver is moving",
+        Cause.NO_PULSE_FOUND: "no pulse is found, and nothing shows that it has stopped",
+        Cause.SEAT_EMPTY: "the vehicle reports an empty seat",
+    }.items()
+}
+_AT_ONCE = (Cause.SIGNAL_LOST, Cause.SEAT_EMPTY, Cause.NO_CONTACT, Cause.WARMING_UP)
+
+
+class Availability:
+    def __init__(self, start_s: float) -> None:
+        self._start_s = start_s
+        self._good_s = self._bad_s = -inf
+        self._finding: Finding | None = UNAVAILABLE[Cause.WARMING_UP]
+
+    def update(
+        self, now_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
+    ) -> Finding | None:
+        cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(now_s, signal, silent_s)
+        if cause is None:
+            self._good_s = now_s
+            if now_s - self._bad_s >= RECOVERY_S:
+                self._finding = None
+            return self._finding
+        self._bad_s = now_s
+        is_lasting = now_s - self._good_s > GRACE_S or silent_s > UNHEARD_S
+        if is_lasting or cause in _AT_ONCE:
+            self._finding = UNAVAILABLE[cause]
+        return self._finding
+
+    def _obstacle(self, now_s: float, signal: SignalQuality, silent_s: float) -> Cause | None:
+        if signal.missing:
+            return Cause.SIGNAL_LOST
+        if signal.beats_only:
+            return None
+        if signal.contact == Contact.ABSENT:
+            return Cause.NO_CONTACT
+        if not signal.locked or silent_s == inf:
+            return Cause.WARMING_UP if now_s - self._start_s < START_UP_S else Cause.NO_PULSE_FOUND
+        if signal.movement:
+            return Cause.MOVEMENT
+        if not signal.pulse_visible:
+            return Cause.TOO_MUCH_VIBRATION
+        return Cause.NO_PULSE_FOUND if silent_s > UNHEARD_S else None

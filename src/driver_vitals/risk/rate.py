@@ -1,0 +1,133 @@
+"""Rates that cannot keep a driver conscious, and rhythms that are merely odd."""
+
+from collections import deque
+from itertools import pairwise
+from math import inf, nan
+from statistics import median
+
+from driver_vitals.biosignals.events import Beat
+from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.settings import RiskSettings
+
+FAST_BPM, SLOW_BPM = 140.0, 40.0  # beyond these a lasting rate is odd
+# Exercise reaches such rates too, but not within seconds: (rate, factor on the rate before).
+LEAPS = ((170.0, 1.7), (150.0, 2.5))
+ANY_RHYTHM_BPM = 240.0  # faster than atrial fibrillation is conducted
+REGULAR_STEP = 0.05  # median change from one interval to the next, as a share
+UNEVEN_STEP = 0.12
+IRREGULAR_SHARE, REGULAR_SHARE = 0.55, 0.3  # of uneven steps: where the finding starts and ends
+_IRREGULAR_BEATS = 60
+_BEFORE_S = 20.0  # the rate before a leap is taken over this long
+_COVERAGE = 0.6  # of the window must be fast intervals; a detector drops some weak beats
+_STALE_S = 4.0
+_FEWEST_BEFORE = 5
+
+
+class FastRate:
+    """Ventricular tachycardia is regular and starts at once, unlike fast AF and exercise."""
+
+    def __init__(self, settings: RiskSettings) -> None:
+        self._settings = settings
+        self._recent: deque[Beat] = deque()
+        self._before: deque[Beat] = deque()
+        self._fast_s = 0.0  # the sum of the recent intervals that are fast
+        self._finding: Finding | None = None
+
+    def add(self, beat: Beat) -> None:
+        """Take a beat that has an interval."""
+        self._recent.append(beat)
+        self._fast_s += _if_fast(beat)
+
+    def update(self, now_s: float) -> Finding | None:
+        recent, before, window_s = self._recent, self._before, self._settings.sustained_s
+        while recent and recent[0].time_s < now_s - window_s:
+            before.append(recent.popleft())
+            self._fast_s -= _if_fast(before[-1])
+        while before and before[0].time_s < now_s - window_s - _BEFORE_S:
+            before.popleft()
+        if self._fast_s < _COVERAGE * window_s / (2 if self._is_dangerous() else 1):
+            self._finding = None
+        elif not self._is_dangerous() and _if_fast(recent[0]):
+            self._finding = self._judge()
+        return self._finding
+
+    def _is_dangerous(self) -> bool:
+        return self._finding is not None and self._finding.level is Level.DANGER
+
+    def _judge(self) -> Finding | None:
+        if self._recent[-1].time_s - self._recent[0].time_s < self._settings.sustained_s - 1:
+            return self._finding
+        intervals_s = [beat.interval_s for beat in self._recent]
+        rate_bpm = 60 / median(intervals_s)
+        step = median(abs(b - a) / a for a, b in pairwise(intervals_s))
+        earlier_s = [beat.interval_s for beat in self._before]
+        before_bpm = 60 / median(earlier_s) if len(earlier_s) >= _FEWEST_BEFORE else nan
+        leapt = any(rate_bpm >= bpm and rate_bpm >= factor * before_bpm for bpm, factor in LEAPS)
+        extreme = leapt or rate_bpm >= self._settings.very_fast_bpm
+        rhythm = "regular" if step <= REGULAR_STEP else "irregular"
+        evidence = f"{rate_bpm:.0f} bpm, {rhythm}, for {self._settings.sustained_s:g} s"
+        if leapt:
+            evidence += f", straight from {before_bpm:.0f} bpm"
+        if (extreme and step <= REGULAR_STEP) or rate_bpm >= ANY_RHYTHM_BPM:
+            condition = Condition.VENTRICULAR_TACHYCARDIA
+            return Finding(Level.DANGER, Cause.VERY_FAST_RATE, evidence, condition)
+        return Finding(Level.CAUTION, Cause.ODD_RHYTHM, evidence, Condition.UNKNOWN)
+
+
+def _if_fast(beat: Beat) -> float:
+    return beat.interval_s if beat.interval_s <= 60 / FAST_BPM else 0.0
+
+
+class SlowRate:
+    """An unbroken run of long intervals, in none of which a beat could have hidden."""
+
+    def __init__(self, settings: RiskSettings) -> None:
+        self._settings = settings
+        self._run_s: deque[float] = deque(maxlen=round(settings.sustained_s * SLOW_BPM / 60) + 1)
+        self._finding: Finding | None = None
+
+    def interrupt(self) -> None:
+        """Beats may have gone unseen."""
+        self._run_s.clear()
+        self._finding = None
+
+    def add(self, time_s: float) -> None:
+        run_s = self._run_s
+        if run_s and time_s - run_s[-1] < 60 / SLOW_BPM:
+            self.interrupt()
+        run_s.append(time_s)
+        if len(run_s) == run_s.maxlen:
+            lasted_s = time_s - run_s[0]
+            rate_bpm = 60 / median(b - a for a, b in pairwise(run_s))
+            level, cause = Level.CAUTION, Cause.ODD_RHYTHM
+            if rate_bpm < self._settings.very_slow_bpm:
+                level, cause = Level.DANGER, Cause.VERY_SLOW_RATE
+            evidence = f"{rate_bpm:.0f} bpm for {lasted_s:.0f} s"
+            self._finding = Finding(level, cause, evidence, Condition.BRADYCARDIA)
+
+    def update(self) -> Finding | None:
+        return self._finding
+
+
+class IrregularRhythm:
+    """Most intervals differ clearly from the one before, as in atrial fibrillation."""
+
+    _FINDING = Finding(
+        Level.CAUTION, Cause.ODD_RHYTHM, "the beats come at irregular intervals", Condition.UNKNOWN
+    )
+
+    def __init__(self) -> None:
+        self._share = 0.0
+        self._interval_s, self._time_s = nan, -inf
+        self._irregular = False
+
+    def add(self, beat: Beat) -> None:
+        if beat.time_s - self._time_s < _STALE_S:
+            uneven = abs(beat.interval_s - self._interval_s) > UNEVEN_STEP * self._interval_s
+            self._share += (uneven - self._share) / _IRREGULAR_BEATS
+            self._irregular = self._share > (REGULAR_SHARE if self._irregular else IRREGULAR_SHARE)
+        self._interval_s, self._time_s = beat.interval_s, beat.time_s
+
+    def update(self) -> Finding | None:
+        return self._FINDING if self._irregular else None

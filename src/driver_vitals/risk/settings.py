@@ -1,0 +1,22 @@
+"""The limits of the alert that a user may change."""
+
+from dataclasses import dataclass
+
+from driver_vitals.profiles import ProfileSettings
+from driver_vitals.settings import setting
+
+
+@dataclass(frozen=True)
+class RiskSettings(ProfileSettings):
+    model: str = setting("", "Path of the forecast's ONNX model. Empty: the shipped one.")
+    pulse_lost_s: float = setting(4.75, "Silence that counts as a lost pulse.", 3.0, 30.0)
+    very_fast_bpm: float = setting(
+        200.0, "A regular rate that is dangerous however slowly it was reached.", 150.0, 300.0
+    )
+    very_slow_bpm: float = setting(33.0, "A rate under this is dangerous.", 20.0, 40.0)
+    collapsed_strength: float = setting(
+        0.7, "A pulse that falls at once to this share of its size is collapsing.", 0.1, 0.8
+    )
+    sustained_s: float = setting(
+        9.0, "How long an extreme rate or a collapsed pulse must last.", 5.0, 30.0
+    )
