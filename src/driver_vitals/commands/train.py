@@ -12,6 +12,7 @@ from driver_vitals.learning.export import export
 from driver_vitals.learning.hypotension import (
     HOUR_AHEAD,
     MINUTES_AHEAD,
+    Recipe,
     patient_files,
     read_patient,
 )
@@ -38,12 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kind.add_argument("--out", type=Path, required=True, help="the ONNX file to write")
         if name == "series":
             _add_series_arguments(kind)
+            _add_settings(kind, TrainingSettings(), ModelSpec.threshold)
+            add_read_arguments(kind)
         elif name in _RECIPES:
             kind.add_argument("--data", type=Path, required=True, help="folder of trend files")
             kind.add_argument("--minutes", type=int, help="another horizon")
-            _add_settings(kind, _RECIPES[name].settings)
+            _add_settings(kind, _RECIPES[name].settings, _RECIPES[name].spec.threshold)
         else:
-            kind.add_argument("--seed", type=int, default=0)
+            kind.add_argument("--seed", type=int, default=TrainingSettings.seed)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -66,21 +69,21 @@ def _add_series_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--label", default="label", metavar="COLUMN", help="each row's class (default: label)")
     add("--classes", type=_classes, default=(), help="their order; of two, the event is second")
-    add("--channels", type=_channels, default=(), help="input columns, such as hr_bpm,rmssd_ms")
+    add("--channels", dest="inputs", type=_channels, default=(), help="such as hr_bpm,rmssd_ms")
     add("--window", type=int, default=1, metavar="ROWS", help="steps of the recurrence (1)")
     add("--step", type=float, metavar="S", help="between rows (default: the files' own)")
     add("--horizon", type=float, default=0.0, metavar="S", help="forecast onsets this far ahead")
-    add("--threshold", type=float, default=0.5, help="of the event's posterior (0.5)")
     add("--derivative", action="store_true", help="add each channel's slope")
     add("--means", type=_lengths, default=(), metavar="ROWS,…", help="add trailing means")
     add("--spreads", type=_lengths, default=(), metavar="ROWS,…", help="add trailing spreads")
     add("--folds", type=int, default=5, help="of the cross-validation by file; 0 for none (5)")
-    _add_settings(parser, TrainingSettings())
-    add_read_arguments(parser)
 
 
-def _add_settings(parser: argparse.ArgumentParser, defaults: TrainingSettings) -> None:
+def _add_settings(
+    parser: argparse.ArgumentParser, defaults: TrainingSettings, threshold: float
+) -> None:
     add = parser.add_argument_group("training").add_argument
+    add("--threshold", type=float, default=threshold, help=f"of a positive answer ({threshold:g})")
     for name, (_, rule) in defaults.rules().items():
         value = getattr(defaults, name)
         add(f"--{name}", type=type(value), default=value, help=f"{rule.description} ({value:g})")
@@ -102,7 +105,7 @@ def _lengths(text: str) -> tuple[int, ...]:
 
 
 def _train_recipe(arguments: argparse.Namespace, settings: TrainingSettings) -> Network:
-    recipe = replace(_RECIPES[arguments.kind], settings=settings)
+    recipe = Recipe(replace(_RECIPES[arguments.kind].spec, threshold=arguments.threshold), settings)
     if arguments.minutes is not None:
         if arguments.minutes < 1:
             raise InputError(f"--minutes must be at least 1, not {arguments.minutes}")
@@ -112,7 +115,7 @@ def _train_recipe(arguments: argparse.Namespace, settings: TrainingSettings) -> 
 
 
 def _train_series(arguments: argparse.Namespace, settings: TrainingSettings) -> Network:
-    options, channels, tables = read_options(arguments), arguments.channels, []
+    options, channels, tables = read_options(arguments), arguments.inputs, []
     filters = {name: getattr(arguments, name) for name in ("derivative", "means", "spreads")}
     timed = any([arguments.window > 1, arguments.step, arguments.horizon, *filters.values()])
     for path in arguments.files:

@@ -1,6 +1,6 @@
 """The hypotension forecasts on the ICU records of the Challenge 2009 training set."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -39,6 +39,8 @@ from driver_vitals.recordings.tables import TextTable
 REPORT_ACCURACY = (97.1, 94.2, 95.7, 94.2, 91.3, 92.8, 91.3, 88.4, 85.5, 79.7)
 _NEAR_MMHG = 70.0
 _QUIET_ROWS = 60
+_HISTORY_ROWS = (6, 12, 30, 60)
+_THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7)
 _QUICK_EVERY, _QUICK_SAMPLES = 4, 300
 _REAL = "real ICU patients, split by patient"
 
@@ -89,7 +91,9 @@ def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
         *trials[shipped].running_tables("Four minutes"),
         _method_table(f"One hour: the {len(moments.labels)} labelled moments", hour_trial, moments),
         _method_table("One hour: mined moments", hour_trial, hour_trial.samples),
+        _threshold_table(hour_trial),
         *hour_trial.running_tables("One hour"),
+        _history_table(trials[shipped], hour_trial),
     ]
 
 
@@ -98,14 +102,14 @@ def _smaller(recipe: Recipe) -> Recipe:
 
 
 def _labelled_moments(path: Path, recipe: Recipe, cohort: Sequence[Series]) -> Samples:
-    """The window that ends just before each patient's forecast time."""
+    """The window that ends with the last reading before each patient's forecast time."""
     table = TextTable(path, ReadOptions())
     numbers = table.read_whole([table.find(x, "labels") for x in ("t0_s", "episode_within_hour")])
     moments = dict(zip(table.texts(table.find("record", "labels")), numbers, strict=True))
     patients = np.array([i for i, series in enumerate(cohort) if series.name in moments])
     t0_s, labels = np.array([moments[cohort[i].name] for i in patients], dtype=np.intp).T
-    ends = (t0_s / STEP_S).astype(np.intp)[:, None] - 1
-    windows = [windows_at(recipe.spec, cohort[i].rows, ends[k]) for k, i in enumerate(patients)]
+    pasts = [cohort[i].rows[: int(t0_s[k] / STEP_S)] for k, i in enumerate(patients)]
+    windows = [windows_at(recipe.spec, x, np.flatnonzero(np.isfinite(x))[-1:]) for x in pasts]
     return Samples(np.concatenate(windows), labels, patients, np.full(len(labels), np.nan))
 
 
@@ -186,6 +190,34 @@ def _split_table(trial: Trial) -> Table:
         rows.append(row)
     title = f"Four minutes ahead, by split: accuracy / AUROC of the {NETWORK} (real ICU patients)"
     return Table(title, ["negatives", "leave one patient out", "leave one event out"], rows)
+
+
+def _threshold_table(trial: Trial) -> Table:
+    found, rows = trial.answers(trial.samples)[NETWORK], []
+    for threshold in _THRESHOLDS:
+        cut = replace(found, positive=found.scores >= threshold)
+        figures = map(_percent, (cut.accuracy, cut.sensitivity, cut.specificity))
+        rows.append([str(threshold), *figures])
+    header = ["threshold", "accuracy", "sensitivity", "specificity"]
+    return Table(f"One hour: mined moments, by threshold ({_REAL})", header, rows)
+
+
+def _history_table(minutes: Trial, hour: Trial) -> Table:
+    """As in a short file, or early in a drive."""
+    rows = [
+        ["four minutes", *_by_history(minutes, minutes.at_full_lead())],
+        ["one hour", *_by_history(hour, hour.samples)],
+    ]
+    header = ["model", *(f"{count} minutes" for count in _HISTORY_ROWS)]
+    return Table(f"By length of history: accuracy / AUROC ({_REAL})", header, rows)
+
+
+def _by_history(trial: Trial, samples: Samples) -> Iterator[str]:
+    for count in _HISTORY_ROWS:
+        end = np.array([count - 1])
+        windows = [windows_at(trial.recipe.spec, x[-count:], end) for x in samples.windows]
+        short = replace(samples, windows=np.concatenate(windows))
+        yield _both(answer(trial.models[NETWORK], short, short.series))
 
 
 def _never_ill(trial: Trial, samples: Samples) -> Flags:

@@ -13,9 +13,16 @@ import numpy as np
 
 from driver_vitals.errors import InputError
 from driver_vitals.learning.mining import Series, draw
-from driver_vitals.learning.series import MEAN_PRESSURE, VITALS, Flags, count_ahead, plausible
+from driver_vitals.learning.series import (
+    MEAN_PRESSURE,
+    VITALS,
+    Flags,
+    count_ahead,
+    plausible,
+    require_columns,
+)
 from driver_vitals.learning.spec import ModelSpec
-from driver_vitals.learning.tables import gridded, require_columns
+from driver_vitals.learning.tables import gridded
 from driver_vitals.learning.training import Network, TrainingSettings
 from driver_vitals.recordings.trends import read_trend
 from driver_vitals.signals import Floats
@@ -95,7 +102,7 @@ def patient_files(data: Path) -> list[Path]:
 def read_patient(path: Path, channels: tuple[str, ...]) -> Series:
     """A patient's rows, labelled by the episodes in them. Mean pressure is the last channel."""
     table = read_trend(path)
-    rows = gridded(path, table.time_s, require_columns(path, table, channels), STEP_S)
+    rows = gridded(path, table.time_s, require_columns(path, table.columns, channels), STEP_S)
     inside = in_episode(rows[:, -1])
     labels = np.where(inside | (rows[:, -1] > _OPEN_LINE_MMHG), inside, np.nan)
     return Series(path.stem, plausible(channels, rows), labels)

@@ -15,6 +15,7 @@ from driver_vitals.learning.series import (
     on_grid,
     own_step_s,
     plausible,
+    require_columns,
     windows_at,
 )
 from driver_vitals.learning.spec import MAX_ROWS, ModelSpec
@@ -38,8 +39,7 @@ def forecast(path: Path, table: TrendTable, model: Model) -> Forecast:
     if len(spec.classes) != 2:
         raise InputError(f"{model.path}: {len(spec.classes)} classes, but a forecast has two")
     table, notes = _with_mean_pressure(table, spec)
-    model.require_channels(table.columns, str(path))
-    values = plausible(spec.channels, np.column_stack([table.columns[x] for x in spec.channels]))
+    values = plausible(spec.channels, require_columns(path, table.columns, spec.channels))
     rows, age_s = _latest_rows(spec, table.time_s, values)
     if age_s > (limit_s := _oldest_rows(spec) * spec.step_s):
         place = f"its last {limit_s / 60:g} min" if limit_s else "its last row"

@@ -1,8 +1,12 @@
 """Rows as a model expects them. Training, `predict` and the live forecast all pass through here."""
 
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
 import numpy as np
 from numpy.typing import NDArray
 
+from driver_vitals.errors import InputError
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.signals import Floats
 
@@ -19,6 +23,14 @@ _PLAUSIBLE = {
     "dbp_mmhg": (10.0, 160.0),
     MEAN_PRESSURE: (20.0, 180.0),
 }
+
+
+def require_columns(path: Path, columns: Mapping[str, Floats], channels: Sequence[str]) -> Floats:
+    """The named columns of a file, as (row, channel)."""
+    if lacking := [name for name in channels if name not in columns]:
+        present = ", ".join(columns)
+        raise InputError(f"{path}: no numbers for {', '.join(lacking)}; the file has {present}")
+    return np.column_stack([columns[name] for name in channels])
 
 
 def plausible(channels: tuple[str, ...], rows: Floats) -> Floats:

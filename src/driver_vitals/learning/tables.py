@@ -10,7 +10,7 @@ import numpy as np
 
 from driver_vitals.errors import InputError
 from driver_vitals.learning.mining import Series
-from driver_vitals.learning.series import VITALS, on_grid, own_step_s, plausible
+from driver_vitals.learning.series import VITALS, on_grid, own_step_s, plausible, require_columns
 from driver_vitals.learning.spec import MAX_CLASSES, ModelSpec
 from driver_vitals.recordings.cells import is_missing
 from driver_vitals.recordings.formats import open_sheet
@@ -19,7 +19,7 @@ from driver_vitals.recordings.options import NO_TIME_COLUMN, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
 from driver_vitals.recordings.tables import TextTable
 from driver_vitals.recordings.time_columns import find_time_column
-from driver_vitals.recordings.trends import TrendTable, trend_of
+from driver_vitals.recordings.trends import trend_of
 from driver_vitals.signals import Floats
 
 MAX_SERIES_ROWS = 5_000_000
@@ -70,7 +70,9 @@ def read_labelled(
     labels = _labels(sheet, column)
     if time := find_time_column(sheet, options):
         labels = list(compress(labels, np.isfinite(sheet.read_whole([time])[:, 0])))
-    return LabelledTable(path, table.time_s, names, require_columns(path, table, names), labels)
+    return LabelledTable(
+        path, table.time_s, names, require_columns(path, table.columns, names), labels
+    )
 
 
 def classes_of(tables: Sequence[LabelledTable]) -> tuple[str, ...]:
@@ -86,14 +88,6 @@ def usual_step_s(tables: Sequence[LabelledTable]) -> float:
     """The longest of the tables' own steps, which every table can fill."""
     steps_s = [step_s for table in tables if np.isfinite(step_s := own_step_s(table.time_s))]
     return float(f"{max(steps_s, default=0):.3g}")
-
-
-def require_columns(path: Path, table: TrendTable, channels: Sequence[str]) -> Floats:
-    """The named columns, as (row, channel)."""
-    if lacking := [name for name in channels if name not in table.columns]:
-        present = ", ".join(table.columns)
-        raise InputError(f"{path}: no numbers for {', '.join(lacking)}; the file has {present}")
-    return np.column_stack([table.columns[name] for name in channels])
 
 
 def gridded(path: Path, time_s: Floats, values: Floats, step_s: float) -> Floats:
