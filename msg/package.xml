@@ -3,7 +3,7 @@
   <name>driver_vitals_msgs</name>
   <version>0.1.0</version>
   <description>Messages and services of the driver_vitals driver-health monitor.</description>
-  <maintainer email="maintainers@users.noreply.drivervitals.example">driver_vitals maintainers</maintainer>
+  <maintainer email="maintainers@driver-vitals.invalid">driver_vitals maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <buildtool_depend>ament_cmake</buildtool_depend>

@@ -5,7 +5,6 @@ import time
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from driver_vitals.errors import InputError
@@ -14,8 +13,9 @@ from driver_vitals.response.events import Fault, Response, State
 from driver_vitals.risk.events import Alert, Cause
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type
-from driver_vitals.ros.spinning import Finished, spin
+from driver_vitals.ros.spinning import spin
 from driver_vitals.ros.supervisor import Supervisor
+from driver_vitals.ros.ticker import Finished, Ticker
 
 POLL_S = 0.25
 DISCOVERY_S = 0.75
@@ -51,7 +51,8 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
                 qos.STREAM,
             )
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, qos.DIAGNOSTICS)
-        self.create_timer(POLL_S, self._poll, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self.ticker = Ticker()
+        self.ticker.every(POLL_S, self._poll)
         print(f"starting {', '.join(plan.nodes)} (the first start also compiles)", flush=True)
         self._supervisor.start()
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.parameter import Parameter
@@ -16,6 +15,7 @@ from driver_vitals.graph import NAMESPACE
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S, from_message, message_type, stamp_ns, to_message
 from driver_vitals.ros.parameters import S, declare_settings
+from driver_vitals.ros.ticker import Ticker
 from driver_vitals.settings import Settings
 from driver_vitals.topics import TOPICS
 
@@ -44,7 +44,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         overrides = [] if self.FOLLOWS_SIM_TIME else [Parameter("use_sim_time", value=False)]
         super().__init__(name, namespace=NAMESPACE, parameter_overrides=overrides)
         self.origin_ns = 0  # ROS time at which the input stream's time_s was zero
-        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self.ticker = Ticker()
         self._heard_s: dict[str, float] = {}
         self._refusal, self._refused_s = "", -INPUT_TIMEOUT_S
         self._announced = False
@@ -63,7 +63,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """Start a timer that no step of the system clock or of /clock can stall."""
-        self.create_timer(period_s, callback, clock=self._steady_clock)
+        self.ticker.every(period_s, callback)
 
     def now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds)

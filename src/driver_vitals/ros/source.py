@@ -10,7 +10,7 @@ from driver_vitals.risk.events import Alert
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import OK, WARN, Health, StageNode
-from driver_vitals.ros.spinning import Finished
+from driver_vitals.ros.ticker import Finished
 from driver_vitals.settings import Settings, setting
 from driver_vitals.signals import SignalBlock
 

@@ -11,10 +11,7 @@ from rclpy.signals import SignalHandlerOptions
 N = TypeVar("N", bound=Any)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-
-
-class Finished(Exception):
-    """Raised in a callback to end the node in good order."""
+LONGEST_WAIT_S = 0.5
 
 
 def make_executor() -> Any:
@@ -27,25 +24,24 @@ def make_executor() -> Any:
 
 
 def spin(make_node: Callable[[], N], ros_arguments: Sequence[str] = ()) -> N:
-    """Run a node until SIGINT, SIGTERM or `Finished`, then close it."""
+    """Run a node until SIGINT, SIGTERM or `Finished`, then close it. It must have a `ticker`."""
     # rclpy's own handlers would end the context under a running callback.
     rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = make_node()
     executor = make_executor()
     executor.add_node(node)
-
-    def finish() -> None:
-        raise Finished
-
+    ticker = node.ticker
     for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: executor.create_task(finish))
+        signal.signal(number, lambda *_: setattr(ticker, "finished", True))
+    ticker.start(executor.create_task)
     try:
-        executor.spin()
-    except Finished:
-        pass
+        # Never `spin`: with no timeout, the events executor of the ROS wheels busy-loops.
+        while not ticker.finished:
+            executor.spin_once(timeout_sec=LONGEST_WAIT_S)
     finally:
         for number in STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
+        ticker.stop()
         node.close()
         executor.shutdown()
         node.destroy_node()
