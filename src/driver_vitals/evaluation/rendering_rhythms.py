@@ -12,6 +12,7 @@ from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.signals import Floats
 
 _ANNOTATORS = {"nsr2db": "ecg", "afdb": "qrs", "cudb": "atr", "sddb": "ari"}
+_RUN_UP_S = 60.0
 _DROPOUT_S = 2.0  # in a healthy record, a longer interval is the recorder's and not the heart's
 
 
@@ -36,7 +37,7 @@ def read_beats(record: Path) -> Floats:
 
 
 def read_collapses(data: Path) -> list[Collapse]:
-    """Every record of cudb and sddb that marks an onset, up to its first."""
+    """Each record of cudb and sddb, up to its first onset that follows a minute without one."""
     collapses = []
     for record in (*records(data, "cudb"), *records(data, "sddb")):
         if (onset_s := _onset_s(record)) is not None:
@@ -62,4 +63,10 @@ def _onset_s(record: Path) -> float | None:
     import wfdb
 
     marks = wfdb.rdann(str(record.with_suffix("")), record.suffix[1:])
-    return marks.sample[marks.symbol.index("[")] / marks.fs if "[" in marks.symbol else None
+    calm_from_s = 0.0
+    for symbol, time_s in zip(marks.symbol, (marks.sample / marks.fs).tolist(), strict=True):
+        if symbol == "[" and time_s - calm_from_s >= _RUN_UP_S:
+            return time_s
+        if symbol == "]":
+            calm_from_s = time_s
+    return None
