@@ -1,1 +1,222 @@
-# placeholder
+# Every parameter of every node, at its default. `make config` writes this file from the source.
+# To change values, put them in a file of your own and pass it as params_file.
+
+/**/seat_sensor:
+  ros__parameters:
+    # Serial device, or socket://host:port.
+    port: "/dev/ttyUSB0"
+    # Speed of the serial line, in bit/s. [from 9600 up to 4000000]
+    baud: 460800
+    # Wire protocol. [auto, text, binary]
+    protocol: "auto"
+    # The sensor's sampling rate. [from 100 up to 2000]
+    rate_hz: 1000.0
+    # Names of the columns, comma-separated. Empty: left, right, lumbar, as far as sent.
+    channels: ""
+    # Time between published blocks. [from 0.005 up to 0.25]
+    block_s: 0.05
+
+/**/virtual_driver:
+  ros__parameters:
+    # a shipped scenario's name, or the path of a YAML file
+    scenario: "normal"
+    # a shipped driver's name, or the path of a YAML file
+    physiology: "default"
+    # chooses the noise, and the driver out of a population [from 0 up to 4294967295]
+    seed: 0
+    # when the events start; -1 leaves it to the scenario [from -1 up to 86400]
+    onset_s: -1.0
+    # the 55 arteries, or the light heart model [arterial, heart]
+    model: "arterial"
+    # sample rate of the seat signal [from 100 up to 2000]
+    rate_hz: 1000.0
+    # a file of vibration that replaces the scenario's road
+    road_recording: ""
+    # added to the scenario's road vibration [from -100 up to 60]
+    extra_road_db: 0.0
+    # Length of the drive; 0 leaves it to the scenario. [from 0 up to 86400]
+    duration_s: 0.0
+    # Path at which to offer a serial port, in place of the topic.
+    port: ""
+    # What the port speaks. [text, binary]
+    protocol: "binary"
+    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
+    speed: 1.0
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
+
+/**/playback:
+  ros__parameters:
+    # Bag or recording to play.
+    path: ""
+    # Start again at the end.
+    loop: false
+    # Seconds to skip at the start. [from 0]
+    start_s: 0.0
+    # Publish the recording's time on /clock, for use_sim_time.
+    clock: false
+    # Play a seat signal, or bedside waveforms. [auto, seat, bedside]
+    kind: "auto"
+    # The topic of a bag that holds the signal.
+    topic: ""
+    # Sampling rate of a recording that states none. [from 0]
+    rate_hz: 0.0
+    # Comma-separated ROLE=COLUMN, such as lumbar=CH3.
+    channels: ""
+    # Time column by name or number, or none.
+    time_column: ""
+    # Unit of the time column. [, s, ms, us, ns, min, h, d]
+    time_unit: ""
+    # Encoding of a text file, such as cp932.
+    encoding: ""
+    # Decimal mark of a text file. [, point, comma]
+    decimal: ""
+    # How to read 01/02/2024. [, dmy, mdy]
+    date_order: ""
+    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
+    speed: 1.0
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
+
+/**/biosignal_extractor:
+  ros__parameters:
+    # Beat detector [adaptive, report]
+    method: "adaptive"
+    # Axis of the topic imu whose acceleration is cancelled from the seat signal. [none, x, y, z]
+    imu_axis: "none"
+
+/**/blood_pressure_estimator:
+  ros__parameters:
+    # Name of the driver's profile. Empty: nothing is loaded or saved.
+    driver: ""
+    # Folder of the profiles. Empty: the state folder.
+    profile_directory: ""
+    # Systolic cuff reading at the start. 0: none. [from 0 up to 260]
+    cuff_systolic_mmhg: 0.0
+    # Diastolic cuff reading at the start. 0: none. [from 0 up to 160]
+    cuff_diastolic_mmhg: 0.0
+    # Stillness after which a new posture takes over the last pressure. 0: only a cuff does. [from
+    # 0 up to 3600]
+    reanchor_after_s: 60.0
+    # Uncertainty from age and re-anchoring at which a new cuff reading is due. [from 10 up to
+    # 100]
+    max_uncertainty_mmhg: 25.0
+    # Age up to which a profile's cuff reading is used. [from 0 up to 3650]
+    saved_calibration_days: 30.0
+
+/**/risk_inference:
+  ros__parameters:
+    # Name of the driver's profile. Empty: nothing is loaded or saved.
+    driver: ""
+    # Folder of the profiles. Empty: the state folder.
+    profile_directory: ""
+    # Path of the forecast's ONNX model. Empty: the shipped one.
+    model: ""
+    # Silence that counts as a lost pulse. [from 3 up to 30]
+    pulse_lost_s: 4.75
+    # A regular rate that is dangerous however slowly it was reached. [from 150 up to 300]
+    very_fast_bpm: 200.0
+    # A rate under this is dangerous. [from 20 up to 40]
+    very_slow_bpm: 33.0
+    # A pulse that falls at once to this share of its size is collapsing. [from 0.1 up to 0.8]
+    collapsed_strength: 0.7
+    # How long an extreme rate or a collapsed pulse must last. [from 5 up to 30]
+    sustained_s: 9.0
+
+/**/responder:
+  ros__parameters:
+    # The way to the vehicle. [none, simulated, autoware, autoware_diagnostics, can, twist]
+    adapter: "none"
+    # Brake the vehicle. Otherwise the responder only observes.
+    actuate: false
+    # autoware: the name on the MRM request.
+    autoware_sender: "driver_vitals"
+    # autoware_diagnostics: nav_msgs/Odometry with the speed.
+    autoware_odometry_topic: "/localization/kinematic_state"
+    # can: the python-can interface.
+    can_interface: "socketcan"
+    # can: the channel of that interface.
+    can_channel: "can0"
+    # can: bits a second. SocketCAN takes it from the link instead. [from 10000 up to 1000000]
+    can_bitrate: 500000
+    # can: a DBC with the shipped one's names. Empty: the shipped one.
+    can_dbc: ""
+    # twist: send TwistStamped in place of Twist.
+    twist_stamped: false
+    # twist: the frame of a TwistStamped.
+    twist_frame: "base_link"
+    # twist: the ramp-down, for twist_mux.
+    twist_topic: "stop_cmd_vel"
+    # twist: the std_msgs/Bool lock, for twist_mux.
+    twist_lock_topic: "stop_lock"
+    # twist: nav_msgs/Odometry with the speed.
+    twist_odometry_topic: "/odom"
+    # Time for the driver to cancel before braking. [from 3.2 up to 60]
+    warning_s: 5.0
+    # The driver's own button brakes at once.
+    driver_button_skips_warning: true
+    # Longest silence of an episode after a cancel. [from 1 up to 300]
+    mute_s: 30.0
+    # Braking preset. [bus, truck, car]
+    vehicle: "truck"
+    # Replaces the preset's deceleration; 0 keeps it. [from 0 up to 4]
+    deceleration_mps2: 0.0
+    # Replaces the preset's jerk limit; 0 keeps it. [from 0 up to 5]
+    jerk_mps3: 0.0
+    # Folder of the saved state and the event record. Empty: one in the state folder.
+    state_directory: ""
+    # Largest size of the event record. [from 1 up to 10000]
+    record_mb: 32.0
+    # Multiple of real time, for simulations and replays. [from 0.01 up to 10000]
+    time_scale: 1.0
+
+/**/simulated_vehicle:
+  ros__parameters:
+    # Cruising speed. [from 0 up to 250]
+    speed_kmh: 60.0
+    # Time constant of the brakes. [from 0.01 up to 2]
+    brake_lag_s: 0.3
+    # Multiple of real time, for simulations and replays. [from 0.01 up to 10000]
+    time_scale: 1.0
+
+/**/vascular_monitor:
+  ros__parameters:
+    # ONNX file of the classifier. Empty: the shipped, simulated one.
+    model: ""
+    # matched: one filter for pressure and plethysmogram. paper: the 2006 paper's. [matched,
+    # paper]
+    filters: "matched"
+    # Shortest delay of the plethysmogram behind the pressure. [from -2 up to 2]
+    min_delay_s: -0.5
+    # Longest such delay. Give both one value where it is known. [from -2 up to 2]
+    max_delay_s: 1.2
+    # R² under which the last state is held. [from 0 up to 1]
+    min_r2: 0.9
+    # The first ten good beats from this time are the baseline. -1: only on request. [from -1]
+    baseline_from_s: 0.0
+    # Share of each fall of pressure that the time constant is fitted to. [from 0.1 up to 1]
+    analysed_length: 1.0
+    # Host of the TCP stream of sample blocks.
+    tcp_host: "127.0.0.1"
+    # Port of that stream. 0: read the topic waveforms. [from 0 up to 65535]
+    tcp_port: 0
+
+/**/dashboard:
+  ros__parameters:
+    # Address to listen on. Any but loopback needs a token.
+    host: "127.0.0.1"
+    # Port to listen on. 0: any free one. [from 0 up to 65535]
+    port: 8750
+    # Secret that every request must carry, as in /?token=SECRET.
+    token: ""
+    # Language until the driver picks one. auto: the browser's. [auto, en, ja]
+    language: "auto"
+
+/**/recorder:
+  ros__parameters:
+    # Folder of the new bag. If it is taken, PATH-2 is used, and so on.
+    path: ""
+    # Time between writes: what a power loss can cost. [from 0.1 up to 60]
+    sync_s: 1.0
+    # Length of each file of the bag. [from 1 up to 86400]
+    split_s: 1800.0

@@ -19,12 +19,16 @@ uint8 FAULT_MONITOR_UNAVAILABLE=2
 uint8 FAULT_NO_VEHICLE=3
 uint8 FAULT_MANUAL_MODE=4
 uint8 FAULT_NOT_SLOWING=5
+uint8 FAULT_NOT_CONFIRMED=6
+uint8 FAULT_NO_PRESSURE=7
+uint8 FAULT_STORAGE=8
 
 std_msgs/Header header
 uint8 state
 uint8 trigger
 string cause  # of the last transition
 uint8 fault  # shown beside any state; never brakes
+string fault_detail  # every present fault in words, the gravest first
 float64 countdown_s  # left of the warning
 float64 muted_s  # left of the silence after a cancel
 float64 deceleration_mps2

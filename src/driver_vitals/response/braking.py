@@ -13,7 +13,7 @@ VEHICLE_TIMEOUT_S = 0.75
 AT_REST_MPS, AT_REST_S = 0.1, 0.5
 ROLLING_MPS = 0.5
 # 0.4 m/s², more than a vehicle loses by coasting on the level.
-SLOWING_MPS, SLOWING_S = 1.2, 3.0
+SLOWING_MPS, SLOWING_S = 1.6, 4.0
 
 
 def next_demand(braking: Braking, demand_mps2: float, speed_mps: float, step_s: float) -> float:

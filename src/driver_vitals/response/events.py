@@ -30,6 +30,7 @@ class Fault(IntEnum):
     NOT_SLOWING = 5  # a stop is requested, but the speed does not fall
     NOT_CONFIRMED = 6  # the vehicle has not confirmed a request or its withdrawal
     NO_PRESSURE = 7  # the pressure estimator is silent; a collapse is still detected
+    STORAGE = 8  # the saved state or the event record cannot be read or written
 
 
 @dataclass(frozen=True, slots=True)

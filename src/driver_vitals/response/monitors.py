@@ -7,7 +7,7 @@ from driver_vitals.response.events import Fault
 from driver_vitals.risk.events import Alert, Level
 
 # A heartbeat is overdue this long after its period, so that a loss shows within 1 s.
-GRACE_S = 0.5
+GRACE_S = 0.45
 LONGEST_PERIOD_S = 1.0  # a list of beats is judged only once a second
 
 

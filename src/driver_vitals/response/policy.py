@@ -8,11 +8,11 @@ a clock that never steps back.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from math import inf, isnan, nan
 
-from driver_vitals.response.braking import FINAL_MPS2, Motion, next_demand
+from driver_vitals.response.braking import Motion, next_demand
 from driver_vitals.response.events import Fault, Response, State, Trigger, VehicleState
 from driver_vitals.response.monitors import AlertWatch, Episode, words
 from driver_vitals.response.settings import KMH_PER_MPS, PolicySettings
@@ -26,6 +26,7 @@ GRAVEST_FIRST = (
     Fault.NO_VEHICLE,
     Fault.MONITOR_UNAVAILABLE,
     Fault.NO_PRESSURE,
+    Fault.STORAGE,
     Fault.MANUAL_MODE,
 )
 LONGEST_STEP_S = 0.2  # after a stall the demand carries on from where it was
@@ -69,7 +70,7 @@ class Policy:
         self._coupling, self._on_transition, self._patience = coupling, on_transition, patience
         self._alerts, self._external = AlertWatch(patience), Episode()
         self._motion = Motion(patience)
-        self._adapter_faults: dict[Fault, str] = {}
+        self._outer_faults: dict[Fault, str] = {}
         self._entered_s = self._stepped_s = -inf
         self._demand_mps2 = 0.0
 
@@ -89,8 +90,9 @@ class Policy:
     def observe_vehicle(self, report: VehicleState, now_s: float) -> None:
         self._motion.observe(report, now_s)
 
-    def observe_adapter(self, faults: dict[Fault, str]) -> None:
-        self._adapter_faults = faults
+    def observe_faults(self, faults: dict[Fault, str]) -> None:
+        """The present faults of the adapter and the disk."""
+        self._outer_faults = faults
 
     def press_driver_button(self, now_s: float) -> Reply:
         trigger, cause = Trigger.DRIVER_BUTTON, "the driver's button"
@@ -134,8 +136,13 @@ class Policy:
         """Take up a stop or a warning from before a restart. A warning starts again in full."""
         self._enter(status, now_s)
         if status.state in STOP_STATES:
-            start_mps2 = FINAL_MPS2 if status.state is State.HOLDING else demand_mps2
-            self._demand_mps2 = min(start_mps2, self._braking.deceleration_mps2)
+            self._demand_mps2 = min(demand_mps2, self._braking.deceleration_mps2)
+
+    def adopt_stop(self, now_s: float) -> None:
+        """The vehicle still obeys a request from before a restart, which only a person may end."""
+        if self.status.state not in STOP_STATES:
+            cause = "the vehicle still holds an earlier request"
+            self._enter(Status(State.DECELERATING, cause=cause), now_s)
 
     def step(self, now_s: float) -> Response:
         """Let time pass, and return the present demands."""
@@ -195,7 +202,7 @@ class Policy:
         requested = self._coupling is Coupling.ACTUATING and state is State.DECELERATING
         if requested and self._motion.fails_to_slow(now_s):
             faults[Fault.NOT_SLOWING] = "a stop is requested, but the vehicle is not slowing"
-        faults |= self._adapter_faults
+        faults |= self._outer_faults
         # Once a stop is due, the reason why none will come matters most.
         order = (Fault.MANUAL_MODE, *GRAVEST_FIRST) if state >= State.WARNING else GRAVEST_FIRST
         return {fault: faults[fault] for fault in order if fault in faults}
@@ -212,6 +219,8 @@ class Policy:
 
     def _enter(self, status: Status, now_s: float) -> Reply:
         """The one place where the state changes."""
+        if status.state in STOP_STATES and self._coupling is not Coupling.ACTUATING:
+            status = replace(status, cause=f"{status.cause} (observing: no stop is requested)")
         old, self.status = self.status, status
         self._entered_s = self._stepped_s = now_s
         self._motion.begin_stop()

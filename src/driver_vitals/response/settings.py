@@ -12,6 +12,7 @@ CAR_LIMIT_MPS2 = 4.0  # unverified; for cars with fewer than ten seats
 # Anything gentler could not be told from coasting.
 GENTLEST_DECELERATION_MPS2 = 0.8
 GENTLEST_JERK_MPS3 = 0.5
+SHORTEST_PERIOD_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,15 @@ class TimeSettings(Settings):
     time_scale: float = setting(
         1.0, "Multiple of real time, for simulations and replays.", 0.01, 10000
     )
+
+    def wall_period_s(self, period_s: float) -> float:
+        """A loop keeps up with a fast simulation as far as it cheaply can, and never slows."""
+        return max(period_s / max(self.time_scale, 1), SHORTEST_PERIOD_S)
+
+
+@dataclass(frozen=True)
+class JournalSettings(Settings):
+    state_directory: str = setting(
+        "", "Folder of the saved state and the event record. Empty: one in the state folder."
+    )
+    record_mb: float = setting(32.0, "Largest size of the event record.", 1, 10000)

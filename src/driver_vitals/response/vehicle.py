@@ -22,11 +22,11 @@ class VehicleSettings(Settings):
 class Vehicle:
     """Cruises unless braked. It keeps the last response until it is given another."""
 
-    def __init__(self, settings: VehicleSettings, *, at_rest: bool = False) -> None:
+    def __init__(self, settings: VehicleSettings) -> None:
         self.accelerator = 0.0  # the driver's pedals
         self.driver_braking_mps2 = 0.0
         self._cruise_mps, self._lag_s = settings.speed_kmh / KMH_PER_MPS, settings.brake_lag_s
-        self._speed_mps = 0.0 if at_rest else self._cruise_mps
+        self._speed_mps = self._cruise_mps
         self._distance_m = self._acceleration_mps2 = self._braking_mps2 = self._demand_mps2 = 0.0
         self._engine_cut = False
 

@@ -1,0 +1,1 @@
+"""The ways to reach a vehicle. Each is imported only when it is chosen."""
