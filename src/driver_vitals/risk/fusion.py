@@ -7,6 +7,7 @@ from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
 
 RECOVERY_S = 3.0  # of a sound pulse end DANGER
+SOUND_SILENCE_S = 2.5  # shorter than that, so that one stray beat is no recovery
 BLIND_HOLD_S = 20.0  # a driver who has collapsed slumps, and the sensor loses them
 CAUTION_HOLD_S = 20.0
 STEERING_DELAY_S = 3.0
@@ -27,7 +28,12 @@ class Fusion:
         self._evident_from_s = inf
 
     def decide(
-        self, now_s: float, findings: Sequence[Finding], blind: Finding | None, steering: bool
+        self,
+        now_s: float,
+        findings: Sequence[Finding],
+        blind: Finding | None,
+        silent_s: float,
+        steering: bool,
     ) -> Finding:
         """`findings` come in order of precedence; `blind` says why the driver cannot be judged."""
         danger = caution = None
@@ -40,7 +46,7 @@ class Fusion:
             danger = self._danger = None
         if danger is None:
             self._evident_from_s = inf
-            self._let_danger_lapse(now_s, blind is not None)
+            self._let_danger_lapse(now_s, blind is None and silent_s < SOUND_SILENCE_S)
         else:
             self._evident_from_s = min(self._evident_from_s, now_s)
             # Steering delays and never vetoes: a body that lies on the wheel turns it too.
@@ -61,8 +67,8 @@ class Fusion:
         self.episode += self._danger is None
         self._danger, self._danger_s, self._unsound_s = danger, now_s, now_s
 
-    def _let_danger_lapse(self, now_s: float, blind: bool) -> None:
-        if blind:
+    def _let_danger_lapse(self, now_s: float, is_sound: bool) -> None:
+        if not is_sound:
             self._unsound_s = now_s
         if now_s - self._unsound_s >= RECOVERY_S or now_s - self._danger_s >= BLIND_HOLD_S:
             self._danger = None

@@ -118,9 +118,10 @@ class RiskInference:
             silence.forget()
             self._acute.interrupt(now_s)
         findings = self._acute.update(vitals, step_s, idle=seated is True and steering is False)
-        blind = self._availability.update(
-            now_s, vitals.signal, now_s - silence.heard_s, seat_empty=seated is False
-        )
+        silent_s = now_s - silence.heard_s
+        blind = self._availability.update(now_s, vitals.signal, silent_s, seated is False)
+        if silence.finding:
+            blind = None  # the silence itself is what has been measured
         if shock := self._shock.update(step_s):
             findings.append(shock)
             # It comes from other instruments than the seat, but must not hide a broken sensor.
@@ -132,7 +133,7 @@ class RiskInference:
             findings.append(self._anomaly.finding)
         if vitals.trend.sudden_change:
             findings.append(_SUDDEN_TREND)
-        return self._fusion.decide(now_s, findings, blind, steering is True)
+        return self._fusion.decide(now_s, findings, blind, silent_s, steering is True)
 
     def _prediction(self) -> Finding:
         forecaster = self._forecaster

@@ -25,6 +25,7 @@ class Silence:
         self._clear_s = 0.0
         self._disturbed_s = -inf
         self._disturbed_first = False
+        self.finding: Finding | None = None
 
     def add(self, time_s: float) -> None:
         if self._followed < _PROVING_BEATS:
@@ -43,6 +44,12 @@ class Silence:
         self, now_s: float, step_s: float, signal: SignalQuality, idle: bool
     ) -> Finding | None:
         """`idle` says that the vehicle knows the driver to be seated and not steering."""
+        self.finding = self._judge(now_s, step_s, signal, idle)
+        return self.finding
+
+    def _judge(
+        self, now_s: float, step_s: float, signal: SignalQuality, idle: bool
+    ) -> Finding | None:
         silent_s = now_s - self.heard_s
         if now_s == self._disturbed_s:
             return None
