@@ -110,7 +110,7 @@ class _Drive:
         job, signal = self._job, self._signal
         chain = Chain(job.extractor, job.pressure, job.risk)
         for reading in (
-            signal.cuff_readings if signal and not job.pressure.cuff_systolic_mmhg else ()
+            signal.bag.cuff_readings() if signal and signal.bag else ()
         ):
             chain.calibrate(CuffReading(*reading))
         if signal and signal.bedside and job.report:

@@ -1,10 +1,12 @@
 """Opens any recording as a streamed signal or a list of beats."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from driver_vitals.recordings import bags
 from driver_vitals.recordings.beat_lists import (
     BeatList,
     annotation_files,
@@ -30,6 +32,9 @@ from driver_vitals.recordings.time_columns import find_time_column, seconds_per_
 from driver_vitals.recordings.timeline import Timeline, fit_timeline
 from driver_vitals.signals import BEDSIDE_CHANNELS, MIN_RATE_HZ, SignalBlock
 
+if TYPE_CHECKING:
+    from driver_vitals.recordings.bags.own import BagSignal
+
 __all__ = ["BeatList", "ReadOptions", "SignalRecording", "open_recording"]
 
 _RATE_TOLERANCE = 0.02  # between --rate and the file's own
@@ -46,7 +51,7 @@ class SignalRecording:
     origin_s: float = 0.0  # the file's own time at the first sample
     notes: tuple[str, ...] = ()  # what was assumed, for the user
     bedside: "SignalRecording | None" = None  # pressure and plethysmogram beside a seat signal
-    cuff_readings: tuple[tuple[float, float, float], ...] = ()  # time_s, systolic, diastolic
+    bag: "BagSignal | None" = None  # one of our own, which holds more than the signal
 
 
 def open_recording(
@@ -54,14 +59,35 @@ def open_recording(
 ) -> SignalRecording | BeatList:
     """Open a file or bag. Bad or ambiguous content raises InputError, here or in `blocks`."""
     path, options = Path(path), options or ReadOptions()
-    if path.is_dir() or path.suffix in (".mcap", ".db3"):
-        from driver_vitals.recordings import bags
-
-        bag = bags.open_bag(path, topic=options.topic, rate_hz=options.rate_hz)
-        return SignalRecording(path, tuple(bag.channels), bag.rate_hz, bag.blocks)
+    if bags.is_bag(path):
+        bag = bags.open_bag(path, options)
+        if not isinstance(bag, Sheet):
+            return _own_signal(bag)
+        recording = _recording_of(bag, options)
+        if isinstance(recording, BeatList):
+            return recording
+        return replace(recording, notes=bag.notes + recording.notes)
     if files := annotation_files(path):
         return read_annotations(files, options)
-    sheet = open_sheet(path, options)
+    return _recording_of(open_sheet(path, options), options)
+
+
+def _own_signal(bag: "BagSignal") -> SignalRecording:
+    bedside = _own_signal(bag.bedside) if bag.bedside else None
+    return SignalRecording(
+        bag.path,
+        bag.channels,
+        bag.rate_hz,
+        bag.blocks,
+        bag.duration_s,
+        0.0,
+        bag.notes,
+        bedside,
+        bag,
+    )
+
+
+def _recording_of(sheet: Sheet, options: ReadOptions) -> SignalRecording | BeatList:
     time = find_time_column(sheet, options)
     if options.kind == "bedside":
         if not (mapped := bedside_channels(sheet, options)):
