@@ -1,0 +1,66 @@
+"""The last seconds of the pulse wave, scaled for drawing."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from driver_vitals.biosignals.events import PulseWave, Vitals
+
+KEPT_S = 8.0
+FULL_SCALE = 100  # of the drawn values; a typical pulse reaches it
+LIMIT = 1.5  # in full scales
+SCALE_WEIGHT = 0.2  # of each beat
+
+
+class Trace:
+    """Only beats renew the scale, so that the noise after a collapse does not look like a pulse."""
+
+    def __init__(self) -> None:
+        self._waves: deque[PulseWave] = deque()
+        self._beats_s: deque[float] = deque()
+        self._scale = 0.0
+
+    def add(self, vitals: Vitals) -> None:
+        wave = vitals.wave
+        if not len(wave.pulse) or not wave.rate_hz > 0:
+            return
+        if self._waves and not abs(wave.time_s - _end_s(self._waves[-1])) < 1 / wave.rate_hz:
+            self._waves.clear()
+            self._beats_s.clear()
+        self._waves.append(wave)
+        self._beats_s.extend(beat.time_s for beat in vitals.beats)
+        while _end_s(self._waves[0]) < wave.time_s - KEPT_S:
+            self._waves.popleft()
+        while self._beats_s and not self._beats_s[0] >= self._waves[0].time_s:
+            self._beats_s.popleft()
+        if not vitals.signal.locked:
+            self._scale = 0.0
+        elif vitals.beats:
+            weight = SCALE_WEIGHT if self._scale else 1.0
+            self._scale += weight * (_size(self._pulse()) - self._scale)
+
+    def view(self) -> dict[str, Any] | None:
+        if not self._waves:
+            return None
+        pulse = self._pulse()
+        scaled = np.clip(pulse / (self._scale or _size(pulse) or 1.0), -LIMIT, LIMIT)
+        return {
+            "end_s": _end_s(self._waves[-1]),
+            "rate_hz": self._waves[-1].rate_hz,
+            "pulse": np.rint(scaled * FULL_SCALE),
+            "beats_s": tuple(self._beats_s),
+        }
+
+    def _pulse(self) -> Any:
+        return np.concatenate([wave.pulse for wave in self._waves])
+
+
+def _end_s(wave: PulseWave) -> float:
+    return wave.time_s + len(wave.pulse) / wave.rate_hz
+
+
+def _size(pulse: Any) -> float:
+    """The height of the peaks, whatever a single jolt does."""
+    sizes = np.sort(np.abs(pulse[np.isfinite(pulse)]))
+    return float(sizes[int(0.98 * len(sizes))]) if len(sizes) else 0.0
