@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.stats import rankdata
 from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score, roc_curve
+from sklearn.metrics import roc_curve
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
@@ -100,7 +101,9 @@ class Answers:
 
     @property
     def auroc(self) -> float:
-        return float(roc_auc_score(self.truth, self.scores))
+        """From the ranks; scikit-learn's checks would take most of the resampling's time."""
+        ill, well = self.truth.sum(), (~self.truth).sum()
+        return float((rankdata(self.scores)[self.truth].mean() - (ill + 1) / 2) / well)
 
 
 def fit_folds(
