@@ -25,11 +25,10 @@ BLIND = 1e120  # the noise power of a missing sample
 
 _ORDER = 3
 _WIDTH_PER_POLE = 3 * math.pi / 8  # noise bandwidth of three equal poles, in half-widths of one
-_SWAY_POLE = math.exp(-2 * math.pi * 2.0 / RATE_HZ)  # a high-pass against body roll and breathing
 _RADII = np.exp(-2 * math.pi * WIDTHS_HZ / _WIDTH_PER_POLE / RATE_HZ)
 _TURNS = np.exp(2j * math.pi * CENTRES_HZ / RATE_HZ)
 _POLES = _RADII * _TURNS
-_GAINS = 2 * (1 - _RADII) ** _ORDER * np.abs((1 - _SWAY_POLE / _TURNS) / (1 - 1 / _TURNS) ** 2)
+_GAINS = 2 * (1 - _RADII) ** _ORDER * np.abs(1 / (1 - 1 / _TURNS))
 _NOISE_EVERY = 5  # samples
 _NOISE_RATES = _NOISE_EVERY / RATE_HZ / np.maximum(0.8, 5.0 / WIDTHS_HZ)
 _DEEPEST_DIP = 7.0  # nepers of power; digital silence must not drag the noise down at once
@@ -45,12 +44,13 @@ class Bands(NamedTuple):
     noise: Floats  # per row, now
     log_noise: Floats
     poles: np.ndarray  # (row, stage) filter state
-    sway: Floats  # per channel: filter state
+    last: Floats  # per channel: the previous sample
+    energy: Floats  # per row: summed power, for the caller to read and reset
     heard: np.ndarray  # per channel: noise updates so far, samples since the last gap
     count: np.ndarray  # samples so far
 
 
-def new_bands(channels: int) -> Bands:
+def new_bands(channels: int, first: int = 0) -> Bands:
     rows = channels * BANDS
     raw = np.zeros((STRIDE, 3, (KEPT // STRIDE + LAGS) * rows))
     white = raw.copy()
@@ -65,8 +65,9 @@ def new_bands(channels: int) -> Bands:
         np.zeros(rows),
         np.zeros((rows, _ORDER), complex),
         np.zeros(channels),
+        np.zeros(rows),
         np.zeros((channels, 2), np.int64),
-        np.zeros(1, np.int64),
+        np.array([first]),
     )
 
 
@@ -78,17 +79,17 @@ def locate(anchor: int, rows: int) -> tuple[int, int]:
 
 
 @kernel
-def push(bands: Bands, steps: Floats, start: int, stop: int) -> None:
-    """Take in first differences of shape (channel, sample), NaN where missing."""
-    raw, white, _, noise, log_noise, poles, sway, heard, count = bands
+def push(bands: Bands, waves: Floats, start: int, stop: int) -> None:
+    """Take in high-passed signals of shape (channel, sample), NaN where missing."""
+    raw, white, _, noise, log_noise, poles, last, energy, heard, count = bands
     rows = len(noise)
     for i in range(start, stop):
         now = count[0] % KEPT
         phase, cell = now % STRIDE, now // STRIDE * rows
-        for channel in range(len(sway)):
-            is_missing = math.isnan(steps[channel, i])
-            value = (0.0 if is_missing else steps[channel, i]) - sway[channel]
-            sway[channel] += (1 - _SWAY_POLE) * value
+        for channel in range(len(last)):
+            value, last[channel] = waves[channel, i] - last[channel], waves[channel, i]
+            is_missing = math.isnan(value)
+            value = 0.0 if is_missing else value
             heard[channel, 1] = 0 if is_missing else heard[channel, 1] + 1
             is_heard = heard[channel, 1] > _SETTLING
             is_due = is_heard and (count[0] % _NOISE_EVERY == 0 or heard[channel, 0] == 0)
@@ -104,6 +105,7 @@ def push(bands: Bands, steps: Floats, start: int, stop: int) -> None:
                     noise[row] = math.exp(log_noise[row] + np.euler_gamma)
                 level = noise[row] if is_heard else BLIND
                 gain = 1 / math.sqrt(level + power / _LIMIT)
+                energy[row] += power if is_heard else BLIND
                 at = cell + row
                 raw[phase, REAL, at], raw[phase, IMAG, at] = z.real, z.imag
                 raw[phase, POWER, at] = level

@@ -39,10 +39,10 @@ class Pulse(NamedTuple):
     scatter: float
 
 
-def discover(steps: Floats) -> Pulse | None:
+def discover(waves: Floats, known: Anchors) -> tuple[Pulse | None, Pulse | None]:
     """The likeliest pulse, however unlikely."""
-    bands = new_bands(len(steps))
-    push(bands, np.array([whitened(channel) for channel in steps]), 0, steps.shape[1])
+    bands = new_bands(len(waves))
+    push(bands, np.array([whitened(np.diff(channel, prepend=np.nan)) for channel in waves]), 0, waves.shape[1])
     if T["level"]:
         _level(bands)
     search = _Search(bands, 60)
@@ -50,10 +50,10 @@ def discover(steps: Floats) -> Pulse | None:
     pulses = [p for group in guesses for p in _best(group, T["keep"])]
     for keep in T["rounds"]:
         pulses = [better for pulse in _best(pulses, keep) if (better := search.improved(pulse))]
-    return _best(pulses, 1)[0] if pulses else None
+    return _best(pulses, 1)[0] if pulses else None, search.judged(known)
 
 
-def _rank(pulse):
+def rank(pulse):
     change = np.minimum(np.abs(np.diff(np.log(np.diff(pulse.anchors)))), 0.7).mean()
     return pulse.evidence - (1 - (1 - T["alt"] * change) * (1 - T["disp"] * pulse.scatter)) * max(pulse.evidence, 0)
 
@@ -74,7 +74,7 @@ def _level(bands):
 
 def _best(pulses, count):
     chosen = []
-    for pulse in sorted(pulses, key=lambda pulse: -_rank(pulse)):
+    for pulse in sorted(pulses, key=lambda pulse: -rank(pulse)):
         if not any(len(p.anchors) == len(pulse.anchors) and np.ptp(p.anchors - pulse.anchors) < 6 for p in chosen):
             chosen.append(pulse)
     return chosen[:count]
@@ -188,15 +188,15 @@ def _rescore(
     weights, offsets = np.empty((3, len(share))), np.empty(LAGS + 1)
     more, less = np.full(len(steady), 1.0), np.full(len(steady), -1.0)
     for i in range(len(anchors)):
-        add_beat(sums, white, anchors[i], owned_lags(anchors, i, end), more, steady)
+        add_beat(sums, white, anchors[i], owned_lags(anchors, i, end), more, steady, 1.0)
     period = (anchors[-1] - anchors[0]) / (len(anchors) - 1)
     first, usual_last = first_lag(0.85 * period), last_lag(0.85 * period)
     evidence, n = 0.0, start
     for i in range(len(anchors)):
         lags = owned_lags(anchors, i, end)
-        add_beat(sums, white, anchors[i], lags, less, steady)
+        add_beat(sums, white, anchors[i], lags, less, steady, 1.0)
         estimate(sums, shape)
-        add_beat(sums, white, anchors[i], lags, more, steady)
+        add_beat(sums, white, anchors[i], lags, more, steady, 1.0)
         _weigh(shape, share, steady, weights, offsets)
         evidence += correlate(white, weights, anchors[i], lags[0], lags[1])
         evidence += offsets[lags[1]] - offsets[lags[0]]

@@ -5,69 +5,134 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driver_vitals.biosignals.events import TICK_S, Beat, Contact, SignalQuality, Vitals
-from driver_vitals.biosignals.report_method import ReportFilters, ReportPeaks
-from driver_vitals.biosignals.resampling import MISSING, RATE_HZ, Resampler
+from driver_vitals.biosignals.adaptive_method import AdaptiveDetector
+from driver_vitals.biosignals.detector import TICK, Detector, Roles
+from driver_vitals.biosignals.events import TICK_S, Beat, SignalQuality, Vitals
+from driver_vitals.biosignals.posture import Posture
+from driver_vitals.biosignals.report_method import ReportDetector
+from driver_vitals.biosignals.resampling import RATE_HZ, Resampler
 from driver_vitals.biosignals.vitals import VitalsBuilder
+from driver_vitals.errors import InputError
 from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import SignalBlock
+from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
 
-_TICK = round(TICK_S * RATE_HZ)
+LONGEST_GAP_S = 60.0  # of a longer gap only this much is ticked through
+_RATE_TOLERANCE = 0.02  # a clock that is slightly off does not put a sensor out of range
+_METHODS: dict[str, type[AdaptiveDetector | ReportDetector]] = {
+    "adaptive": AdaptiveDetector,
+    "report": ReportDetector,
+}
 
 
 @dataclass(frozen=True)
 class ExtractorSettings(Settings):
-    method: str = setting("adaptive", "Beat detector", choices=("adaptive", "report"))
+    method: str = setting(
+        "adaptive",
+        "Beat detector: adaptive learns the driver's beat; report is the published filter chain.",
+        choices=tuple(_METHODS),
+    )
 
 
 class Extractor:
+    """Gives each `Beat` as soon as it is decided, and one `Vitals` for every tick."""
+
     def __init__(self, settings: ExtractorSettings | None = None) -> None:
-        self._previous: SignalBlock | None = None
+        self._settings = settings or ExtractorSettings()
+        self._current: tuple[SignalBlock, _Stream] | None = None
 
     def warm_up(self) -> None:
-        Extractor().process(SignalBlock(("left",), RATE_HZ, 0, np.zeros((_TICK, 1))))
+        """Compile every kernel, by following a made-up pulse in an extractor of its own."""
+        times_s = np.arange(round(8 * RATE_HZ)) / RATE_HZ
+        pulse = np.exp(-20 * (times_s % 0.8)) * np.sin(2 * np.pi * 20 * times_s)
+        noise = np.random.default_rng(0).normal(0, 0.01, (len(pulse), len(SEAT_CHANNELS)))
+        samples = noise + np.outer(pulse, (1, 0, 1))
+        Extractor(self._settings).process(SignalBlock(SEAT_CHANNELS, RATE_HZ, 0, samples))
+        VitalsBuilder.warm_up()
 
     def process(self, block: SignalBlock) -> list[Beat | Vitals]:
-        samples = np.array(block.samples[:, :1], dtype=float)
-        if self._previous is None or not block.continues(self._previous):
-            self._start(block)
+        if block.samples.ndim != 2 or not 0 < block.samples.shape[1] == len(block.channels):
+            raise InputError(f"samples of shape {block.samples.shape} do not fit {block.channels}")
+        if self._current and block.continues(self._current[0]):
+            previous, stream = self._current
+            events = stream.skip(previous.next_sample, block.first_sample)
         else:
-            lost = block.first_sample - self._previous.next_sample
-            samples = np.vstack([np.full((lost, 1), np.nan), samples])
-        self._previous = block
-        values, faults = self._resampler.process(samples)
-        body = np.where(faults[0] & MISSING, np.nan, values[0])
-        self._body = np.append(self._body, body)
-        events: list[Beat | Vitals] = []
-        while len(self._body) > _TICK:
-            events += self._tick(self._body[: _TICK + 1])
-            self._body = self._body[_TICK:]
+            stream, events = _Stream(block, self._settings.method), []
+        self._current = block, stream
+        return events + stream.take(block.samples)
+
+
+class _Stream:
+    """One run of samples with the same rate and channels."""
+
+    def __init__(self, block: SignalBlock, method: str) -> None:
+        rate_hz = block.rate_hz
+        if not 1 - _RATE_TOLERANCE <= rate_hz / min(max(rate_hz, MIN_RATE_HZ), MAX_RATE_HZ) <= (
+            1 + _RATE_TOLERANCE
+        ):
+            raise InputError(
+                f"a seat signal needs {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, not {rate_hz:g} Hz"
+            )
+        self._rate_hz, self._width = float(rate_hz), len(block.channels)
+        self._roles = Roles.of(block.channels)
+        self._detector: Detector = _METHODS[method](self._roles)
+        self._posture, self._builder = Posture(self._roles.bodies), VitalsBuilder()
+        self._beats: list[Beat] = []
+        self._index = self._ticks_heard = 0
+        self._start_at(block.first_sample)
+
+    def _start_at(self, first_sample: int) -> None:
+        self._ticks, self._filled = math.floor(first_sample / self._rate_hz / TICK_S), 0
+        self._resampler = Resampler(
+            self._rate_hz, self._roles.columns, first_sample, self._ticks * TICK
+        )
+        self._origin_s = (self._ticks - self._ticks_heard) * TICK_S - self._resampler.delay_s
+
+    def skip(self, start: int, stop: int) -> list[Beat | Vitals]:
+        """Pass over lost samples."""
+        if start == stop:
+            return []
+        longest = round(LONGEST_GAP_S * self._rate_hz)
+        if stop - start <= longest + self._rate_hz:
+            return self.take(np.full((stop - start, self._width), np.nan))
+        events = self.take(np.full((longest, self._width), np.nan))
+        while self._filled:
+            events += self.take(np.full((1, self._width), np.nan))
+        self._start_at(stop)
         return events
 
-    def _start(self, block: SignalBlock) -> None:
-        self._ticks = math.floor(block.time_s / TICK_S)
-        self._origin_s = self._ticks * TICK_S
-        self._resampler = Resampler(block.rate_hz, 1, block.first_sample, self._ticks * _TICK)
-        self._filters, self._peaks, self._builder = ReportFilters(), ReportPeaks(), VitalsBuilder()
-        self._body = np.full(1, np.nan)
-        self._index, self._last_s, self._size, self._level = 0, math.nan, 0.0, 0.0
+    def take(self, samples: Floats) -> list[Beat | Vitals]:
+        values, faults = self._resampler.process(samples)
+        events: list[Beat | Vitals] = []
+        start, count = 0, values.shape[1]
+        while start < count:
+            stop = min(count, start + TICK - self._filled)
+            self._posture.take(values, faults, start, stop)
+            for at, *measures in self._detector.take(values, faults, start, stop):
+                beat = Beat(self._origin_s + at / RATE_HZ, self._index, *measures)
+                self._index += 1
+                self._beats.append(beat)
+                events.append(beat)
+            self._filled += stop - start
+            start = stop
+            if self._filled == TICK:
+                self._close_tick(events)
+        return events
 
-    def _tick(self, body: np.ndarray) -> list[Beat | Vitals]:
-        pulse, emphasis = self._filters.process(np.nan_to_num(np.diff(body)))
-        beats = []
-        for _, at_s, height in self._peaks.process(pulse, emphasis):
-            if height > 0.3 * self._size:
-                self._size += (height - self._size) / min(self._index + 1, 100)
-                at_s += self._origin_s
-                gap_s = at_s - self._last_s if at_s - self._last_s < 2.5 else math.nan
-                beats.append(Beat(at_s, self._index, gap_s, 1.0, height / self._size, height, 0.0))
-                self._index, self._last_s = self._index + 1, at_s
-        self._ticks += 1
-        self._level = max(0.85 * self._level, pulse.max() / (self._size or math.inf))
-        missing, locked = bool(np.isnan(body).any()), self._index > 3
-        good = locked and not missing
+    def _close_tick(self, events: list[Beat | Vitals]) -> None:
+        self._ticks, self._ticks_heard, self._filled = self._ticks + 1, self._ticks_heard + 1, 0
+        posture = self._posture
+        view, pulse = self._detector.close_tick(posture.movement or posture.clipping)
+        is_seen = not (posture.missing or posture.movement or posture.clipping)
         signal = SignalQuality(
-            float(good), 0.1, self._level, locked, good, missing=missing, contact=Contact.PRESENT
+            view.quality if is_seen else 0.0,
+            view.noise_level,
+            view.pulse_level,
+            view.locked,
+            view.visible and is_seen,
+            posture.movement,
+            posture.clipping,
+            posture.missing,
+            posture.contact(view.beating_rms),
         )
-        now_s = self._ticks * TICK_S
-        return [*beats, self._builder.tick(now_s, signal, tuple(beats), body[1::2], pulse[::2])]
+        beats, self._beats = tuple(self._beats), []
+        events.append(self._builder.tick(self._ticks * TICK_S, signal, beats, posture.body, pulse))

@@ -26,14 +26,17 @@ _LARGEST = 1e30  # beyond this a value is a logger's mark, not a measurement
 
 _WATCH = np.dtype(
     [(name, "f8") for name in ("last", "low", "high", "step")]
-    + [(name, "i8") for name in ("seen", "absent", "repeats", "missing_until", "clipped_until")]
+    + [(name, "i8") for name in ("column", "seen", "absent", "repeats")]
+    + [(name, "i8") for name in ("missing_until", "clipped_until")]
 )
 
 
 class Resampler:
     """Windowed-sinc interpolation. Output `n` shows the input at `n / RATE_HZ - delay_s`."""
 
-    def __init__(self, rate_hz: float, channels: int, first_sample: int, first_output: int) -> None:
+    def __init__(
+        self, rate_hz: float, columns: tuple[int, ...], first_sample: int, first_output: int
+    ) -> None:
         lower_hz = min(rate_hz, RATE_HZ)
         half = math.ceil(_HALF_WIDTH * rate_hz / lower_hz)
         offsets = half - 1 - np.arange(2 * half) + np.arange(_PHASES + 1)[:, None] / _PHASES
@@ -42,12 +45,16 @@ class Resampler:
         self.delay_s = half / rate_hz
         self._taps = taps / taps.sum(axis=1, keepdims=True)
         self._rate_hz = rate_hz
-        self._history = np.zeros((channels, 2 * half))
-        self._watch = np.zeros(channels, _WATCH)
+        self._history = np.zeros((len(columns), 2 * half))
+        self._watch = np.zeros(len(columns), _WATCH)
+        self._watch["column"] = columns
         self._next = np.array([first_sample, first_output])
 
     def process(self, samples: Floats) -> tuple[Floats, Faults]:
-        """The values and their faults, each of shape (channel, sample). Values are finite."""
+        """The values and their faults, each of shape (column, sample). Values are finite."""
+        samples = np.ascontiguousarray(samples, np.float64)
+        if not samples.flags.writeable:  # numba would compile once more for such an array
+            samples = samples.copy()
         return _resample(samples, self._rate_hz, self._taps, self._history, self._watch, self._next)
 
 
@@ -72,7 +79,8 @@ def _resample(
     for channel in range(len(watch)):
         for i in range(width):
             line[i], marks[i] = history[channel, i], MISSING
-        _inspect(samples[:, channel], first, rate_hz, watch[channel], line[width:], marks[width:])
+        column = samples[:, watch[channel]["column"]]
+        _inspect(column, first, rate_hz, watch[channel], line[width:], marks[width:])
         for n in range(count):
             position = (first_output + n) * rate_hz / RATE_HZ
             newest = max(int(position) - first, -1) + width

@@ -34,7 +34,7 @@ def last_lag(interval: float) -> int:
 
 @kernel
 def add_beat(
-    sums: Floats, source: Floats, anchor: int, lags: tuple[int, int], weight: Floats, noise: Floats
+    sums: Floats, source: Floats, anchor: int, lags: tuple[int, int], weight: Floats, noise: Floats, scale: float
 ) -> None:
     """Add a beat's window, with a weight and a noise power per row. A negative weight removes."""
     rows = len(weight)
@@ -42,7 +42,7 @@ def add_beat(
     for lag in range(lags[0], lags[1]):
         for row in range(rows):
             own, w = lag * rows + row, weight[row]
-            real, imag = source[phase, REAL, cell + own], source[phase, IMAG, cell + own]
+            real, imag = scale * source[phase, REAL, cell + own], scale * source[phase, IMAG, cell + own]
             sums[REAL, own] += w * real
             sums[IMAG, own] += w * imag
             sums[POWER, own] += w * (real**2 + imag**2)

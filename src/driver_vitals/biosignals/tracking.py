@@ -9,7 +9,8 @@ from driver_vitals.biosignals.bands import ANCHOR, LAGS, STRIDE, Bands, correlat
 from driver_vitals.biosignals.matching import CORE, MODEL_PLANES, add_evidence, weigh
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.biosignals.template import first_lag, last_lag
-from driver_vitals.biosignals.trains import LONGEST, PEAK_RADIUS, SHORTEST, is_peak
+from driver_vitals.biosignals.trains import PEAK_RADIUS, is_peak
+from driver_vitals.biosignals.detector import LONGEST, SHORTEST
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
@@ -25,7 +26,7 @@ _SCORE_AGE = (_SCORED - ANCHOR - 1) * STRIDE + 1
 _BIRTH_AGE = _SCORE_AGE + PEAK_RADIUS
 _EARLIEST = 44
 _SAME_BEAT = 26
-_REFRACTORY = 42
+_REFRACTORY = 35
 _NEGLIGIBLE = 25.0
 _LOG_RANGE = math.log(LONGEST / SHORTEST)
 STOP, START, WIDTH, ODD, REPEAT, ACCEPT, LEAST, FOLLOW, DEADLINE, TEMPER, SPREADRATE = range(11)

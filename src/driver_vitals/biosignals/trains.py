@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from driver_vitals.biosignals.detector import LONGEST, SHORTEST
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-SHORTEST, LONGEST = round(0.22 * RATE_HZ), round(2.3 * RATE_HZ)  # intervals, in samples
 PEAK_RADIUS = 8  # samples
 
 _SPAN = 1.7  # intervals lie within this factor of the period

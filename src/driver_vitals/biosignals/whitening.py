@@ -11,7 +11,7 @@ from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-_ORDER = round(0.21 * RATE_HZ)
+_ORDER = round(0.18 * RATE_HZ)
 _HOP = round(RATE_HZ)
 _TAPER = np.hanning(round(6 * RATE_HZ))
 _FLOOR = 1e-4  # of the power; keeps empty bands from being raised without bound
