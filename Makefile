@@ -5,7 +5,7 @@ CLEAN := env -u ROS_DISTRO -u AMENT_PREFIX_PATH -u CMAKE_PREFIX_PATH -u PYTHONPA
 	ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST
 INSTALLED := .venv/installed
 
-.PHONY: demo test lint config install
+.PHONY: demo test lint endurance config install
 
 demo: $(INSTALLED)
 	@$(CLEAN) .venv/bin/driver-vitals demo $(ARGS)
@@ -18,6 +18,9 @@ lint: $(INSTALLED)
 	.venv/bin/ruff format --check .
 	$(CLEAN) .venv/bin/mypy
 	$(CLEAN) .venv/bin/lint-imports --no-cache
+
+endurance: $(INSTALLED)
+	$(CLEAN) .venv/bin/python benchmarks/endurance.py $(ARGS)
 
 config: $(INSTALLED)
 	$(CLEAN) .venv/bin/python -m driver_vitals.ros.reference > .venv/driver_vitals.yaml

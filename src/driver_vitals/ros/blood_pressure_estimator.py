@@ -4,11 +4,13 @@ from collections import deque
 from typing import Any
 
 from driver_vitals_msgs.srv import Calibrate
+from std_msgs.msg import Empty
 
-from driver_vitals.biosignals.events import Vitals
+from driver_vitals.biosignals.events import TICK_S, Vitals
 from driver_vitals.errors import InputError
 from driver_vitals.pressure.estimator import PressureEstimator, PressureSettings
 from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureStatus
+from driver_vitals.ros import qos
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
 
 ECHOES_KEPT = 100
@@ -30,6 +32,9 @@ class BloodPressureEstimatorNode(StageNode):
         self.listen("vitals", self._on_vitals, stamps=True)
         self.listen("cuff_reading", self._on_reading)
         self.create_service(Calibrate, "calibrate", self._on_calibrate)
+        # Pressures come with the beats, too seldom for the responder to miss this node in time.
+        heartbeat = self.create_publisher(Empty, "~/heartbeat", qos.BEST_EFFORT)
+        self.every(TICK_S, lambda: heartbeat.publish(Empty()))
 
     def health(self) -> Health:
         if self._estimator.problem:

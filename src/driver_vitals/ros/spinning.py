@@ -1,7 +1,9 @@
 """Running a node until it is told to stop."""
 
+import os
 import signal
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import rclpy
@@ -23,8 +25,21 @@ def make_executor() -> Any:
     return EventsExecutor()
 
 
+def can_write_logs() -> bool:
+    """rclpy refuses to start where it cannot open a log file, as in a read-only home."""
+    home = os.environ.get("ROS_HOME") or "~/.ros"
+    folder = Path(os.path.expanduser(os.environ.get("ROS_LOG_DIR") or f"{home}/log"))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
 def spin(make_node: Callable[[], N], ros_arguments: Sequence[str] = ()) -> N:
     """Run a node until SIGINT, SIGTERM or `Finished`, then close it. It must have a `ticker`."""
+    if not can_write_logs():
+        ros_arguments = [*ros_arguments, "--ros-args", "--disable-external-lib-logs"]
     # rclpy's own handlers would end the context under a running callback.
     rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = make_node()
