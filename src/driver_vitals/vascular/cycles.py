@@ -1,8 +1,8 @@
 """Cuts a stream of ECG, pressure and plethysmogram into cardiac cycles.
 
 As in the 2006 paper, a cycle runs from R wave to R wave. Departure: an R wave counts only if a
-pressure upstroke follows it, and an upstroke without one is dated by the last known lag. So a
-noisy ECG, or none, does no harm.
+pressure upstroke follows it, and an upstroke without one is dated by the last known lag, unless it
+is so early and weak as to be the dicrotic wave. So a noisy ECG, or none, does no harm.
 """
 
 from collections import deque
@@ -72,7 +72,7 @@ class CycleCutter:
         self._rows = np.full((4, self._samples(_BUFFER_S)), nan)
         self._next, self._origin = sample, sample - self._history
         self._r_waves: deque[int] = deque()
-        self._upstrokes: deque[int] = deque()
+        self._upstrokes: deque[tuple[int, bool]] = deque()  # each with whether it is an echo
         self._start = sample + self._samples(SETTLING_S + _MARGIN_S)  # of the open cycle
         self._upstroke: int | None = None
 
@@ -84,39 +84,44 @@ class CycleCutter:
             if used + len(piece) > self._rows.shape[1]:
                 self._rows[:, : self._history] = self._rows[:, used - self._history : used]
                 self._origin, used = self._next - self._history, self._history
-            for kind, column in self._conditioner.process(piece, self._rows, used).tolist():
+            peaks = self._conditioner.process(piece, self._rows, used)
+            for kind, column, is_echo in peaks.tolist():
                 if kind == R_WAVE:
                     self._r_waves.append(self._origin + column - self._samples(ECG_DELAY_S))
                 else:
-                    self._upstrokes.append(self._origin + column)
+                    self._upstrokes.append((self._origin + column, bool(is_echo)))
             self._next += len(piece)
             yield from self._ready_cycles()
 
     def _ready_cycles(self) -> Iterator[Cycle]:
         while True:
             latest = self._start + self._samples(MAX_CYCLE_S)
-            pulsed = bool(self._upstrokes) and self._upstrokes[0] <= latest
-            if (self._upstrokes[0] if pulsed else latest) + self._lookahead > self._next:
+            pulsed = bool(self._upstrokes) and self._upstrokes[0][0] <= latest
+            if (self._upstrokes[0][0] if pulsed else latest) + self._lookahead > self._next:
                 return
             if not pulsed:
                 yield self._cycle(latest, None)
                 self._start, self._upstroke = latest, None
                 self._take_r_waves(latest - self._samples(R_LEAD_S[1]))
                 continue
-            upstroke = self._upstrokes.popleft()
+            upstroke, is_echo = self._upstrokes.popleft()
             if upstroke < self._start + self._samples(MIN_CYCLE_S):
                 continue
-            end = self._r_wave_of(upstroke)
+            if (end := self._r_wave_of(upstroke, is_echo)) is None:
+                continue
             if self._upstroke is not None:
                 yield self._cycle(end, (self._upstroke - self._origin, upstroke - self._origin))
             self._start, self._upstroke = end, upstroke
 
-    def _r_wave_of(self, upstroke: int) -> int:
+    def _r_wave_of(self, upstroke: int, is_echo: bool) -> int | None:
+        """Where the upstroke's cycle starts; None if it belongs to the cycle before."""
         least, most = map(self._samples, R_LEAD_S)
         earliest = self._start + self._samples(MIN_CYCLE_S)
         leads = [upstroke - r for r in self._take_r_waves(upstroke - least) if r >= earliest]
         if leads := [lead for lead in leads if lead <= most]:
             self._lead = min(leads, key=lambda lead: abs(lead - self._lead))
+        elif is_echo:
+            return None
         return max(upstroke - self._lead, earliest)
 
     def _take_r_waves(self, until: int) -> list[int]:

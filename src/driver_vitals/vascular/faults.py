@@ -11,11 +11,14 @@ from driver_vitals.vascular.filters import PLETH, PRESSURE
 MIN_PULSE_MMHG = 3.0
 TRANSDUCER_RANGE_MMHG = (-50.0, 350.0)  # beyond it the line is being flushed or zeroed
 FLAT_SHARE = 0.6  # of a cycle, spent at one value
-PLATEAU_S = 0.06  # at the top or bottom of a cycle
+FLAT_STEPS = 4  # of the converter, that a cycle must span
+PLATEAU_S = 0.04  # at the top or bottom of a cycle
+PLATEAU_REACH_S = 0.3  # how far beyond the cycle one is followed
 PLATEAU_RIPPLE = 0.002  # of the cycle's range
 # A rounded peak also stays at one quantised value, but leaves it gently: a cut one has corners.
 CORNER_S = 0.03
-CORNER_SHARE = 0.02  # of the cycle's range
+CORNER_SHARE = 0.05  # of the cycle's range; less in proportion for a plateau over LONG_PLATEAU_S
+LONG_PLATEAU_S = 0.1
 CORNER_STEPS = 5  # of the converter
 
 _FITTED, _MISSING, _FLAT, _CLIPPED = map(int, FitStatus)
@@ -23,8 +26,7 @@ _FITTED, _MISSING, _FLAT, _CLIPPED = map(int, FitStatus)
 
 def pressure_status(cycle: Cycle) -> FitStatus:
     """FITTED if the pressure is sound, from the cycle's start to the next upstroke."""
-    end = max(cycle.end, cycle.upstrokes[1]) if cycle.upstrokes else cycle.end
-    status, low, high = _inspect(cycle.rows[PRESSURE], cycle.start, end, cycle.rate_hz)
+    status, low, high = _inspect(cycle.rows[PRESSURE], cycle.start, _end(cycle), cycle.rate_hz)
     if status == _MISSING:
         return FitStatus.MISSING
     if low < TRANSDUCER_RANGE_MMHG[0] or high > TRANSDUCER_RANGE_MMHG[1]:
@@ -35,9 +37,14 @@ def pressure_status(cycle: Cycle) -> FitStatus:
 
 
 def pleth_status(cycle: Cycle, delay: int) -> FitStatus:
-    """FITTED if the plethysmogram is sound over the cycle, `delay` samples later."""
-    span = cycle.start + delay, cycle.end + delay
+    """FITTED if the plethysmogram is sound over the same span, `delay` samples later."""
+    span = cycle.start + delay, _end(cycle) + delay
     return FitStatus(_inspect(cycle.rows[PLETH], *span, cycle.rate_hz)[0])
+
+
+def _end(cycle: Cycle) -> int:
+    """A cycle ends within the trough; the next upstroke lies beyond it."""
+    return max(cycle.end, cycle.upstrokes[1]) if cycle.upstrokes else cycle.end
 
 
 @kernel
@@ -54,26 +61,31 @@ def _inspect(wave: Floats, start: int, end: int, rate_hz: float) -> tuple[int, f
         longest_run = max(longest_run, run)
         if not run:
             step = min(step, abs(wave[i] - wave[i - 1]))
-    if longest_run > FLAT_SHARE * (end - start):
+    if longest_run > FLAT_SHARE * (end - start) or high - low < FLAT_STEPS * step:
         return _FLAT, low, high
-    corner = max(CORNER_SHARE * (high - low), CORNER_STEPS * step)
-    for level in (low, high):
-        if _has_plateau(wave, start, end, level, PLATEAU_RIPPLE * (high - low), corner, rate_hz):
+    for level, outwards in ((low, -1.0), (high, 1.0)):
+        if _is_rail(wave, start, end, level, outwards * (high - low), step, rate_hz):
             return _CLIPPED, low, high
     return _FITTED, low, high
 
 
 @kernel
-def _has_plateau(
-    wave: Floats, start: int, end: int, level: float, ripple: float, corner: float, rate_hz: float
+def _is_rail(
+    wave: Floats, start: int, end: int, level: float, swing: float, step: float, rate_hz: float
 ) -> bool:
-    reach, first = int(CORNER_S * rate_hz), start
-    for i in range(start, end):
-        if abs(wave[i] - level) <= ripple:
+    """Whether the wave is cut off at `level`. `swing` is its range, negative for the foot."""
+    reach, beyond = int(CORNER_S * rate_hz), int(PLATEAU_REACH_S * rate_hz)
+    first = start - beyond
+    for i in range(start - beyond, end + beyond):
+        if abs(wave[i] - level) <= PLATEAU_RIPPLE * abs(swing):
             continue
-        if i - first >= PLATEAU_S * rate_hz:
+        length_s = (i - first) / rate_hz
+        if length_s >= PLATEAU_S and first < end and i > start:
+            # Only a plateau that the wave leaves inwards on both sides is an extreme.
             before, after = wave[first - reach], wave[i - 1 + reach]
-            if min(abs(before - level), abs(after - level)) > corner:
+            corner = min((level - before) / swing, (level - after) / swing)
+            least = CORNER_SHARE * min(LONG_PLATEAU_S / length_s, 1.0)
+            if corner > max(least, CORNER_STEPS * step / abs(swing)):
                 return True
         first = i + 1
     return False

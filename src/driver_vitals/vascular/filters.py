@@ -24,6 +24,7 @@ UPSTROKE_LOW_PASS_HZ = 10.0
 MIN_UPSTROKE_MMHG_PER_S = 20.0
 REFRACTORY_S = 0.2
 PEAK_SHARE = 0.4  # of the recent peaks, that a new one must reach
+ECHO_S, ECHO_SHARE = 0.4, 0.6  # a peak this soon and this low may be a dicrotic wave or a T wave
 LEVEL_TIME_S = 3.0  # in which the recent peaks fade
 LOST_AFTER_S, LOST_LEVEL_TIME_S = 2.0, 0.5  # they fade faster once an artefact has blinded us
 
@@ -31,7 +32,7 @@ LOST_AFTER_S, LOST_LEVEL_TIME_S = 2.0, 0.5  # they fade faster once an artefact 
 PRESSURE, PLETH, FILTERED_PRESSURE, FILTERED_PLETH = range(4)
 R_WAVE, UPSTROKE = range(2)
 _ECG_FILTER, _PRESSURE_FILTER, _PLETH_FILTER, _SLOPE_FILTER = range(4)
-_LEVEL, _CANDIDATE, _CANDIDATE_AGE, _PEAK_AGE = range(4)
+_LEVEL, _CANDIDATE, _CANDIDATE_AGE, _PEAK_AGE, _IS_ECHO = range(5)
 _SECTIONS = 3
 _PASS_THROUGH = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 
@@ -45,10 +46,10 @@ class Conditioner:
         self._states = np.zeros((len(self._sections), _SECTIONS, 2))
         self._offsets = np.full(len(self._sections), nan)
         self._recent_pleth = np.zeros(len(self._taps))
-        self._pickers = np.zeros((2, 4))
+        self._pickers = np.zeros((2, 5))
 
     def process(self, samples: Floats, rows: Floats, start: int) -> NDArray[np.int64]:
-        """Write `rows` from column `start`. Returns (kind, column) of each peak now confirmed."""
+        """Write `rows` from column `start`. Returns (kind, column, is echo) of each new peak."""
         filters = self._sections, self._states, self._offsets, self._taps, self._recent_pleth
         return _condition(samples, self._rate_hz, *filters, self._pickers, rows, start)
 
@@ -82,7 +83,7 @@ def _condition(
     rows: Floats,
     start: int,
 ) -> NDArray[np.int64]:
-    peaks, count = np.zeros((2 * int(len(samples) / rate_hz / REFRACTORY_S + 2), 2), np.int64), 0
+    peaks, count = np.zeros((2 * int(len(samples) / rate_hz / REFRACTORY_S + 2), 3), np.int64), 0
     for i in range(len(samples)):
         ecg, pressure, pleth, at = samples[i, 0], samples[i, 1], samples[i, 2], start + i
         rows[PRESSURE, at] = pressure if np.isfinite(pressure) else nan
@@ -97,6 +98,7 @@ def _condition(
         for kind in range(2):
             if _confirms_peak(heights[kind], pickers, kind, rate_hz):
                 peaks[count, 0], peaks[count, 1] = kind, at - int(pickers[kind, _PEAK_AGE])
+                peaks[count, 2] = pickers[kind, _IS_ECHO]
                 count += 1
     return peaks[:count]
 
@@ -141,6 +143,9 @@ def _confirms_peak(height: float, pickers: Floats, kind: int, rate_hz: float) ->
         pickers[kind, _CANDIDATE], pickers[kind, _CANDIDATE_AGE] = height, 0.0
     if not pickers[kind, _CANDIDATE] or pickers[kind, _CANDIDATE_AGE] < REFRACTORY_S * rate_hz:
         return False
+    soon = pickers[kind, _PEAK_AGE] - pickers[kind, _CANDIDATE_AGE] < ECHO_S * rate_hz
+    low = pickers[kind, _CANDIDATE] < ECHO_SHARE * pickers[kind, _LEVEL]
+    pickers[kind, _IS_ECHO] = soon and low
     pickers[kind, _LEVEL] = (pickers[kind, _LEVEL] + pickers[kind, _CANDIDATE]) / 2
     pickers[kind, _PEAK_AGE], pickers[kind, _CANDIDATE] = pickers[kind, _CANDIDATE_AGE], 0.0
     return True

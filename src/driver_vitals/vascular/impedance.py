@@ -7,7 +7,7 @@ so that the noise of one sample does not tilt the beat. And the plethysmogram is
 delay behind the pressure.
 """
 
-from math import isnan, nan
+from math import nan
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,7 @@ from driver_vitals.vascular.cycles import Cycle
 from driver_vitals.vascular.filters import FILTERED_PLETH, FILTERED_PRESSURE
 
 FIT_RATE_HZ = 125.0  # the paper's; a faster stream is thinned to no less than this
-MAX_LEAD_S = 0.5  # of the plethysmogram before the pressure
-DELAY_MEMORY_BEATS = 30
-_BEST_RESIDUAL = 1e-6  # keeps the logarithm of a perfect fit finite
+REACH_STEPS = 5  # how far the interpolation and the differences look to each side
 _SINGULAR = 1e-9
 
 
@@ -31,75 +29,23 @@ class Impedance(NamedTuple):
     r2: float = nan
 
 
-class Delay:
-    """The plethysmogram's delay: the one that has explained the last beats best.
-
-    One beat cannot tell a small delay from viscosity, nor a delay from the same plus one cycle.
-    """
-
-    def __init__(self, rate_hz: float, max_delay_s: float) -> None:
-        self.samples = 0.0
-        self.beats = 0
-        self._stride = _stride(rate_hz)
-        self._first = -int(min(MAX_LEAD_S, max_delay_s) * rate_hz / self._stride)
-        self._misfits = np.zeros(int(max_delay_s * rate_hz / self._stride) - self._first + 1)
-
-    def learn(self, cycle: Cycle) -> None:
-        pressure, pleth = cycle.rows[FILTERED_PRESSURE], cycle.rows[FILTERED_PLETH]
-        span = cycle.start, cycle.end, self._stride
-        best = _search(pressure, pleth, *span, self._first, self._misfits)
-        if not isnan(best):
-            self.samples, self.beats = (self._first + best) * self._stride, self.beats + 1
-
-
 def fit_impedance(cycle: Cycle, delay: float) -> tuple[Impedance, Floats]:
-    """The least-squares fit, and the shifted plethysmogram at the fit's rate."""
-    stride = _stride(cycle.rate_hz)
-    pressure, pleth = cycle.rows[FILTERED_PRESSURE], cycle.rows[FILTERED_PLETH]
-    fit, shifted = _fit(pressure, pleth, cycle.start, cycle.end, stride, delay)
+    """The least-squares fit, and the plethysmogram `delay` samples later at the fit's rate."""
+    stride = fit_stride(cycle.rate_hz)
+    target = centred(cycle.rows[FILTERED_PRESSURE], cycle.start, cycle.end, stride)
+    terms = derivatives(cycle.rows[FILTERED_PLETH], cycle.start, delay, stride, len(target))
+    stiffness, viscosity, inertia, r2 = solve(target, terms, 0)
     step_s = stride / cycle.rate_hz
-    return Impedance(fit[0], fit[1] * step_s, fit[2] * step_s**2, fit[3]), shifted
+    return Impedance(stiffness, viscosity * step_s, inertia * step_s**2, r2), terms[0]
 
 
-def _stride(rate_hz: float) -> int:
+def fit_stride(rate_hz: float) -> int:
+    """Samples in one step of the fit."""
     return max(int(rate_hz // FIT_RATE_HZ), 1)
 
 
 @kernel
-def _fit(
-    pressure: Floats, pleth: Floats, start: int, end: int, stride: int, delay: float
-) -> tuple[tuple[float, float, float, float], Floats]:
-    target = _centred(pressure, start, end, stride)
-    terms = _terms(pleth, start + delay, stride, len(target))
-    return _solve(target, terms, 0), terms[0]
-
-
-@kernel
-def _search(
-    pressure: Floats, pleth: Floats, start: int, end: int, stride: int, first: int, misfits: Floats
-) -> float:
-    """Add this beat's misfit at each delay. Returns where their sum is least, or NaN."""
-    target = _centred(pressure, start, end, stride)
-    terms = _terms(pleth, float(start + first * stride), stride, len(target) + len(misfits))
-    if np.isnan(terms[2].sum()):
-        return nan
-    best = 0
-    for k in range(len(misfits)):
-        stiffness, _, _, r2 = _solve(target, terms, k)
-        # The logarithm makes the sum a likelihood, in which a disturbed beat counts for little.
-        misfit = np.log(max(1 - r2, _BEST_RESIDUAL)) if stiffness > 0 else 0.0
-        misfits[k] += (misfit - misfits[k]) / DELAY_MEMORY_BEATS
-        best = k if misfits[k] < misfits[best] else best
-    if not misfits[best]:
-        return nan
-    if best in (0, len(misfits) - 1):
-        return float(best)
-    before, at, after = np.exp(misfits[best - 1]), np.exp(misfits[best]), np.exp(misfits[best + 1])
-    return float(best + (before - after) / (2 * (before - 2 * at + after) + _SINGULAR))
-
-
-@kernel
-def _centred(wave: Floats, start: int, end: int, stride: int) -> Floats:
+def centred(wave: Floats, start: int, end: int, stride: int) -> Floats:
     values = np.zeros((end - start) // stride)
     for i in range(len(values)):
         values[i] = wave[start + i * stride]
@@ -110,21 +56,30 @@ def _centred(wave: Floats, start: int, end: int, stride: int) -> Floats:
 
 
 @kernel
-def _terms(pleth: Floats, start: float, stride: int, count: int) -> Floats:
-    """The wave from a fractional sample on, with its first and second differences."""
-    terms, whole = np.zeros((3, count)), int(start)
-    for offset in range(2):
-        weight = start - whole if offset else 1 - (start - whole)
-        for i in range(count):
-            at = whole + offset + i * stride
-            terms[0, i] += weight * pleth[at]
-            terms[1, i] += weight * (pleth[at + stride] - pleth[at - stride]) / 2
-            terms[2, i] += weight * (pleth[at + stride] - 2 * pleth[at] + pleth[at - stride])
+def derivatives(pleth: Floats, start: int, delay: float, stride: int, count: int) -> Floats:
+    """The wave from `delay` samples after `start`, with its first and second derivative per step.
+
+    Both the interpolation and the differences are of fourth order: the error of the second-order
+    ones looks like a millisecond of delay, which moves the inertia by a tenth.
+    """
+    whole = int(np.floor(delay))
+    f = delay - whole
+    w0, w1 = -f * (f - 1) * (f - 2) / 6, (f + 1) * (f - 1) * (f - 2) / 2
+    w2, w3 = -(f + 1) * f * (f - 2) / 2, (f + 1) * f * (f - 1) / 6
+    x = np.zeros(count + 4)
+    for i in range(len(x)):
+        at = start + whole + (i - 2) * stride
+        x[i] = w0 * pleth[at - 1] + w1 * pleth[at] + w2 * pleth[at + 1] + w3 * pleth[at + 2]
+    terms = np.zeros((3, count))
+    for i in range(count):
+        terms[0, i] = x[i + 2]
+        terms[1, i] = (8 * (x[i + 3] - x[i + 1]) - (x[i + 4] - x[i])) / 12
+        terms[2, i] = (16 * (x[i + 3] + x[i + 1]) - (x[i + 4] + x[i]) - 30 * x[i + 2]) / 12
     return terms
 
 
 @kernel
-def _solve(target: Floats, terms: Floats, shift: int) -> tuple[float, float, float, float]:
+def solve(target: Floats, terms: Floats, shift: int) -> tuple[float, float, float, float]:
     """The three coefficients and R², for a centred target and the terms from `shift` on."""
     count = len(target)
     x = v = a = xx = xv = xa = vv = va = aa = px = pv = pa = pp = 0.0

@@ -13,13 +13,15 @@ from driver_vitals.signals import BEDSIDE_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Fl
 from driver_vitals.vascular.baseline import RATIOS, Baseline
 from driver_vitals.vascular.classifier import Classifier
 from driver_vitals.vascular.cycles import Cycle, CycleCutter
+from driver_vitals.vascular.delay import Delay
 from driver_vitals.vascular.events import FitStatus, Tone, VascularBeat
 from driver_vitals.vascular.faults import pleth_status, pressure_status
 from driver_vitals.vascular.filters import FILTERED_PRESSURE, PLETH, PRESSURE
-from driver_vitals.vascular.impedance import Delay, fit_impedance
+from driver_vitals.vascular.impedance import fit_impedance
 from driver_vitals.vascular.windkessel import fit_fall
 
 LOOP_POINTS = 48
+MAX_DELAY_S = 2.0
 DELAY_SETTLING_BEATS = 10  # beats fitted before the delay is trusted stay out of the baseline
 _Fields = dict[str, Any]  # of a VascularBeat
 
@@ -32,8 +34,11 @@ class VascularSettings(Settings):
         "matched: one filter for pressure and plethysmogram. paper: the 2006 paper's.",
         choices=("matched", "paper"),
     )
+    min_delay_s: float = setting(
+        -0.5, "Shortest delay of the plethysmogram behind the pressure.", -MAX_DELAY_S, MAX_DELAY_S
+    )
     max_delay_s: float = setting(
-        1.2, "Longest delay of the plethysmogram that is searched. 0: none.", 0.0, 2.0
+        1.2, "Longest such delay. Give both one value where it is known.", -MAX_DELAY_S, MAX_DELAY_S
     )
     min_r2: float = setting(0.9, "R² under which the last state is held.", 0.0, 1.0)
     baseline_from_s: float = setting(
@@ -42,6 +47,13 @@ class VascularSettings(Settings):
     analysed_length: float = setting(
         1.0, "Share of each fall of pressure that the time constant is fitted to.", 0.1, 1.0
     )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.min_delay_s > self.max_delay_s:
+            raise InputError(
+                f"min_delay_s is {self.min_delay_s:g}, above max_delay_s, {self.max_delay_s:g}"
+            )
 
 
 class VascularMonitor:
@@ -86,8 +98,9 @@ class VascularMonitor:
             raise InputError(
                 f"the rate must be {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, not {block.rate_hz:g}"
             )
-        self._cutter = CycleCutter(block, self._settings.filters, self._settings.max_delay_s)
-        self._delay = Delay(block.rate_hz, self._settings.max_delay_s)
+        delays_s = self._settings.min_delay_s, self._settings.max_delay_s
+        self._cutter = CycleCutter(block, self._settings.filters, max(map(abs, delays_s)))
+        self._delay = Delay(block.rate_hz, *delays_s)
         self._forget_baseline()
 
     def _forget_baseline(self) -> None:
@@ -97,8 +110,8 @@ class VascularMonitor:
 
     def _measure(self, cycle: Cycle) -> VascularBeat:
         status, fields = pressure_status(cycle), {}
-        if status == FitStatus.FITTED:
-            fields = self._of_pressure(cycle)
+        if status == FitStatus.FITTED and cycle.upstrokes:
+            fields = self._of_pressure(cycle, cycle.upstrokes)
             status = pleth_status(cycle, round(self._delay.samples))
         if status == FitStatus.FITTED:
             self._delay.learn(cycle)
@@ -115,11 +128,10 @@ class VascularMonitor:
             **self._state,
         )
 
-    def _of_pressure(self, cycle: Cycle) -> _Fields:
-        assert cycle.upstrokes is not None
+    def _of_pressure(self, cycle: Cycle, upstrokes: tuple[int, int]) -> _Fields:
         length = self._settings.analysed_length
-        fall = fit_fall(cycle.rows[PRESSURE], cycle.upstrokes, cycle.rate_hz, length)
-        interval_s = (cycle.upstrokes[1] - cycle.upstrokes[0]) / cycle.rate_hz
+        fall = fit_fall(cycle.rows[PRESSURE], upstrokes, cycle.rate_hz, length)
+        interval_s = (upstrokes[1] - upstrokes[0]) / cycle.rate_hz
         shock_index = 60 / interval_s / fall.systolic_mmhg if fall.systolic_mmhg > 0 else nan
         return {"interval_s": interval_s, "shock_index": shock_index, **fall._asdict()}
 

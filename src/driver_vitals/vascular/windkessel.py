@@ -3,7 +3,8 @@
     pressure = (systolic - asymptote) * exp(-t / tau) + asymptote
 
 Departures: the pressure is first averaged over 20 ms, which leaves an exponential's time constant
-as it is and keeps noise out of the systolic value. A fall that is no decay gets no time constant.
+as it is and keeps noise out of the starting value. The fit starts 20 ms after the peak, where that
+average no longer holds any of the rise. A fall that is no decay gets no time constant.
 """
 
 from math import nan
@@ -37,17 +38,16 @@ def fit_fall(
     pressure_mmhg: Floats, upstrokes: tuple[int, int], rate_hz: float, analysed_length: float = 1.0
 ) -> Fall:
     """Fit the first `analysed_length` share of the fall between two upstrokes."""
-    smooth = _smoothed(pressure_mmhg, *upstrokes, round(SMOOTHING_S * rate_hz))
+    reach = round(SMOOTHING_S * rate_hz)
+    smooth = _smoothed(pressure_mmhg, *upstrokes, reach)
     peak = int(smooth[: min(round(MAX_RISE_S * rate_hz), len(smooth) // 2)].argmax())
     foot = max(len(smooth) - round(MAX_FOOT_S * rate_hz), peak)
     trough = foot + int(smooth[foot:].argmin())
     levels = float(smooth[peak]), float(smooth[trough]), (trough - peak) / rate_hz
-    fall = smooth[peak : peak + round(analysed_length * (trough - peak)) + 1]
-    return (
-        Fall(*levels, *_fit_decay(fall, rate_hz))
-        if len(fall) > MIN_FALL_S * rate_hz
-        else Fall(*levels)
-    )
+    fall = smooth[peak + 2 * reach : peak + round(analysed_length * (trough - peak)) + 1]
+    if len(fall) <= MIN_FALL_S * rate_hz:
+        return Fall(*levels)
+    return Fall(*levels, *_fit_decay(fall, rate_hz))
 
 
 @kernel
