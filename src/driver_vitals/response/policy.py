@@ -141,8 +141,8 @@ class Policy:
     def adopt_stop(self, now_s: float) -> None:
         """The vehicle still obeys a request from before a restart, which only a person may end."""
         if self.status.state not in STOP_STATES:
-            cause = "the vehicle still holds an earlier request"
-            self._enter(Status(State.DECELERATING, cause=cause), now_s)
+            status = Status(State.DECELERATING, cause="the vehicle still holds an earlier request")
+            self.resume(status, self._braking.deceleration_mps2, now_s)
 
     def step(self, now_s: float) -> Response:
         """Let time pass, and return the present demands."""

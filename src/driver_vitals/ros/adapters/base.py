@@ -16,6 +16,7 @@ from driver_vitals.ros.node import StageNode
 
 LATEST = QoSProfile(depth=1, reliability=QoSReliabilityPolicy.BEST_EFFORT)
 
+COMMANDS = QoSProfile(depth=10)  # reliable, which every kind of reader accepts
 CONTROL_PERIOD_S = 0.05  # for an adapter that shapes the braking itself
 
 
@@ -45,6 +46,9 @@ class Adapter:
 
     def report(self, state: VehicleState) -> None:
         self.policy.observe_vehicle(state, self.now_s())
+
+    def stamp(self) -> Any:
+        return self.node.get_clock().now().to_msg()
 
     def topic(self, setting: str) -> str:
         """The checked topic name that a setting holds."""

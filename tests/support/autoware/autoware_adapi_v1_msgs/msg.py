@@ -1,0 +1,22 @@
+from carriers import Carried
+
+
+class MrmRequest(Carried):
+    CANCEL, DELEGATE = 1, 2
+    sender: str
+    strategy: int
+
+
+class MrmRequestList(Carried):
+    requests: list
+
+
+class MrmState(Carried):
+    UNKNOWN, NORMAL, MRM_OPERATING, MRM_SUCCEEDED, MRM_FAILED = range(5)
+    state: int
+
+
+class ResponseStatus(Carried):
+    success: bool
+    code: int
+    message: str

@@ -1,0 +1,16 @@
+from carriers import Carried
+
+
+class ControlModeReport(Carried):
+    AUTONOMOUS, AUTONOMOUS_VELOCITY_ONLY, MANUAL = 1, 3, 4
+    mode: int
+
+
+class HazardLightsCommand(Carried):
+    DISABLE, ENABLE = 1, 2
+    stamp: object
+    command: int
+
+
+class VelocityReport(Carried):
+    longitudinal_velocity: float
