@@ -153,7 +153,7 @@ def solve_outlets(outlets: Records, modes: Records, ends: Records, far_pressure:
         end = ends[outlet.end]
         behind = far_pressure
         for j in range(outlet.first_mode, outlet.end_mode):
-            modes[j].memory = modes[j].kept * modes[j].memory + modes[j].gain * end.flow
+            modes[j].memory = modes[j].kept * modes[j].memory + modes[j].gain * outlet.last_flow
             behind += modes[j].memory.real
         for _ in range(MOST_ITERATIONS):
             excess = behind + outlet.resistance * end.flow - end.pressure
@@ -163,6 +163,7 @@ def solve_outlets(outlets: Records, modes: Records, ends: Records, far_pressure:
                 break
         else:
             return end.node
+        outlet.last_flow = end.flow
         for j in range(outlet.first_mode, outlet.end_mode):
             modes[j].memory += modes[j].gain * end.flow
     return SOUND

@@ -37,7 +37,7 @@ END = np.dtype(
 JUNCTION = np.dtype([(name, "i8") for name in ("parent", "first", "second")])
 OUTLET = np.dtype(
     [(name, "i8") for name in ("end", "first_mode", "end_mode")]
-    + [(name, "f8") for name in ("direct", "resistance")]
+    + [(name, "f8") for name in ("direct", "resistance", "last_flow")]
 )
 MODE = np.dtype([(name, "c16") for name in ("pole", "residue", "kept", "gain", "memory")])
 PROBE = np.dtype([("node", "i8"), ("share", "f8")])
@@ -137,5 +137,5 @@ def _outlets(
             outlet = outlet_model(artery.outlet_radius_cm, vessels)
             first_mode = len(modes)
             modes += [(*pair, 0, 0, 0) for pair in zip(outlet.poles, outlet.residues, strict=True)]
-            outlets.append((2 * index + 1, first_mode, len(modes), outlet.direct, 0.0))
+            outlets.append((2 * index + 1, first_mode, len(modes), outlet.direct, 0.0, 0.0))
     return np.array(outlets, OUTLET), np.array(modes, MODE)

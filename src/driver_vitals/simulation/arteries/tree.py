@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import nnls
 from scipy.special import jve
 
 from driver_vitals.signals import Floats
@@ -25,6 +26,10 @@ POLE_PAIRS = 7
 RELOCATIONS = 6
 FULL_WEIGHT_BELOW_HZ = 20.0
 FITTED_HZ = np.concatenate([np.geomspace(0.01, 1, 12), np.linspace(1.25, 60, 120), [100, 200, 400]])
+# A fit that gives back energy at any frequency makes the whole network ring. Damped poles cannot
+# hide such a band between two of the frequencies that are checked.
+LEAST_DAMPING = 0.05
+CHECKED_HZ = np.geomspace(0.1, 1e6, 800)
 
 
 class Outlet(NamedTuple):
@@ -64,16 +69,20 @@ def tree_impedance(
 
 @lru_cache(maxsize=64)
 def tree_outlet(radius_cm: float, vessels: VesselParameters) -> Outlet:
-    """Vector fitting (Gustavsen and Semlyen, 1999) of the tree's impedance."""
+    """Vector fitting (Gustavsen and Semlyen, 1999) of the tree's impedance, kept passive."""
     exact = tree_impedance(radius_cm, vessels, FITTED_HZ)
     s = 2j * np.pi * FITTED_HZ
     weights = 1 / np.abs(exact) / (1 + (FITTED_HZ / FULL_WEIGHT_BELOW_HZ) ** 2)
+    target = _real(exact[:, None], weights)[:, 0]
     poles = 2 * np.pi * np.linspace(2, 40, POLE_PAIRS) * (-0.3 + 1j)
     for _ in range(RELOCATIONS):
         basis = _basis(s, poles)
-        fitted = _solve(np.column_stack([basis, -exact[:, None] * basis[:, 1:]]), exact, weights)
+        system = _real(np.column_stack([basis, -exact[:, None] * basis[:, 1:]]), weights)
+        scale = np.linalg.norm(system, axis=0)
+        fitted = np.linalg.lstsq(system / scale, target, rcond=None)[0] / scale
         poles = _relocated(poles, fitted[basis.shape[1] :])
-    fitted = _solve(_basis(s, poles), exact, weights)
+    resistances = _basis(2j * np.pi * CHECKED_HZ, poles).real
+    fitted = _fit_within(_real(_basis(s, poles), weights), target, resistances)
     residues = fitted[1 : 1 + len(poles)].astype(complex)
     residues[poles.imag > 0] += 1j * fitted[1 + len(poles) :]
     return Outlet(float(fitted[0]), poles, residues)
@@ -86,11 +95,18 @@ def _basis(s: Complexes, poles: Complexes) -> Complexes:
     return np.column_stack([np.ones_like(s), (term + mirror) / 2, imaginary / 2])
 
 
-def _solve(columns: Complexes, target: Complexes, weights: Floats) -> Floats:
-    system = np.column_stack([columns, target]) * weights[:, None]
-    real = np.vstack([system.real, system.imag])
-    scale = np.linalg.norm(real[:, :-1], axis=0)
-    return np.linalg.lstsq(real[:, :-1] / scale, real[:, -1], rcond=None)[0] / scale
+def _real(columns: Complexes, weights: Floats) -> Floats:
+    weighted = columns * weights[:, None]
+    return np.vstack([weighted.real, weighted.imag])
+
+
+def _fit_within(system: Floats, target: Floats, bounds: Floats) -> Floats:
+    """Least squares under `bounds @ x >= 0`, through the dual problem."""
+    orthogonal, triangle = np.linalg.qr(system)
+    free = orthogonal.T @ target
+    pushes = np.linalg.solve(triangle.T, bounds.T)
+    pushes /= np.linalg.norm(pushes, axis=0)
+    return np.linalg.solve(triangle, free + pushes @ nnls(pushes, -free)[0])
 
 
 def _relocated(poles: Complexes, correction: Floats) -> Complexes:
@@ -101,4 +117,5 @@ def _relocated(poles: Complexes, correction: Floats) -> Complexes:
     matrix[paired, partners], matrix[partners, paired] = poles.imag[paired], -poles.imag[paired]
     matrix[: len(poles)] -= correction
     zeros = np.linalg.eigvals(matrix)
-    return (-np.abs(zeros.real) + 1j * zeros.imag)[zeros.imag >= 0]
+    damping = np.maximum(np.abs(zeros.real), LEAST_DAMPING * zeros.imag)
+    return (-damping + 1j * zeros.imag)[zeros.imag >= 0]
