@@ -80,7 +80,8 @@
 
 /**/biosignal_extractor:
   ros__parameters:
-    # Beat detector [adaptive, report]
+    # Beat detector: adaptive learns the driver's beat; report is the published filter chain.
+    # [adaptive, report]
     method: "adaptive"
     # Axis of the topic imu whose acceleration is cancelled from the seat signal. [none, x, y, z]
     imu_axis: "none"
