@@ -12,7 +12,7 @@ from driver_vitals.dashboard.trace import Trace
 
 # Longer than the slowest heartbeat, 1 s; with the page's own step, well within 2 s.
 HEARTBEAT_LIFE_S = 1.5
-BEAT_LIFE_S = 1.8
+BEAT_LIFE_S = 2.0  # the page loses one of the server's pauses from it
 
 
 @dataclass(frozen=True)

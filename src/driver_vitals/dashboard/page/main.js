@@ -25,8 +25,10 @@ function currentEvents() {
 
 function dueTune({ alert, response }) {
   if (alarm) return alarm;
-  wasMonitored ||= Boolean(alert && response);
-  if (wasMonitored && !(alert && response)) return "lost";
+  if (alert?.level === "danger" && !response) return "warning";
+  const monitored = Boolean(alert && response) && alert.cause !== "signal_lost";
+  wasMonitored ||= monitored;
+  if (wasMonitored && !monitored) return "lost";
   return response?.advise_break ? "caution" : null;
 }
 
@@ -74,6 +76,8 @@ async function command(name, replyId, body = {}) {
 function onPress(button, action) {
   button.addEventListener("pointerdown", action);
   button.addEventListener("click", (event) => event.detail === 0 && action());
+  // The button is gone by then, and the click would land on whatever lay under it.
+  button.addEventListener("touchend", (event) => event.preventDefault());
 }
 
 function onHold(button, action) {

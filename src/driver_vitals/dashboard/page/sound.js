@@ -3,15 +3,16 @@ const TUNES = {
   warning: { notes_hz: [1320, 990, 1320, 990], note_s: 0.2, gain: 0.6, repeat_s: 1 },
   decelerating: { notes_hz: [880, 660], note_s: 0.45, gain: 0.6, repeat_s: 1 },
   holding: { notes_hz: [660], note_s: 0.5, gain: 0.4, repeat_s: 3 },
-  unknown: { notes_hz: [520, 390], note_s: 0.25, gain: 0.4, repeat_s: 3 },
-  caution: { notes_hz: [660, 880], note_s: 0.2, gain: 0.2, repeat_s: Infinity },
-  lost: { notes_hz: [520, 390], note_s: 0.25, gain: 0.2, repeat_s: Infinity },
+  unknown: { notes_hz: [520, 390], note_s: 0.25, gain: 0.4, repeat_s: 3, times: 5 },
+  caution: { notes_hz: [660, 880], note_s: 0.2, gain: 0.2, repeat_s: 60 },
+  lost: { notes_hz: [520, 390], note_s: 0.25, gain: 0.2, repeat_s: 3, times: 1 },
 };
 
 class Sound {
   #context = new AudioContext();
   #name = null;
-  #played_s = -Infinity;
+  #due_s = 0;
+  #left = 0;
 
   get enabled() {
     return this.#context.state === "running";
@@ -25,9 +26,10 @@ class Sound {
 
   // Call often with the tune that is due, or null.
   follow(name, now_s) {
-    if (name !== this.#name) [this.#name, this.#played_s] = [name, -Infinity];
-    if (name && this.enabled && now_s - this.#played_s >= TUNES[name].repeat_s) {
-      this.#played_s = now_s;
+    if (name !== this.#name) [this.#name, this.#due_s, this.#left] = [name, now_s, TUNES[name]?.times ?? Infinity];
+    if (name && this.enabled && this.#left > 0 && now_s >= this.#due_s) {
+      this.#due_s = now_s + TUNES[name].repeat_s;
+      this.#left -= 1;
       this.play(name);
     }
   }

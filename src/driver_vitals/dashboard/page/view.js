@@ -1,5 +1,5 @@
 // Puts the current events on the page. An event that is absent is shown as unknown.
-const UNKNOWN = "—";
+const UNKNOWN = "--";
 const MARKS = { normal: "✓", caution: "!", danger: "!", unavailable: "?", no_data: "×" };
 const TONES = ["stable", "vasoconstricted", "vasodilated", "shock"];
 const ALARMS = ["warning", "decelerating", "holding"];
@@ -80,6 +80,8 @@ function faultOf(response) {
 
 function showResponder({ response }, linkProblem) {
   const on = response && response.state !== "off";
+  // The details are in English, for whoever looks after the vehicle.
+  element("fault").dataset.detail = on ? response.fault_detail : "";
   if (on) put("fault", faultOf(response));
   else put("fault", linkProblem ? "" : text(response ? "responder_off" : "responder_silent"));
   const mode = response?.muted_s > 0 ? "muted" : response?.actuating ? "armed" : "observing";
@@ -109,12 +111,13 @@ function showAlarm(state, events) {
   const counting = state === "warning" && response.countdown_s != null;
   element("cuff").close();
   element("alarm").dataset.state = state;
-  put("alarm-title", text(`alarm_${state}`));
+  const imagined = response && !response.actuating;
+  put("alarm-title", text(`${imagined && state !== "warning" ? "would" : "alarm"}_${state}`));
   put("alarm-cause", text(alarmCause(state, events)));
-  put("count-label", counting ? text("braking_in") : "");
+  put("count-label", counting ? text(imagined ? "would_brake_in" : "braking_in") : "");
   put("count", counting ? String(Math.max(0, Math.ceil(response.countdown_s))) : kmh(response));
   put("count-unit", counting ? text("seconds") : kmh(response) && "km/h");
-  put("alarm-fault", response ? (response.actuating ? faultOf(response) : text("alarm_observing")) : "");
+  put("alarm-fault", imagined ? text("alarm_observing") : response ? faultOf(response) : "");
   element("cancel").hidden = state === "holding";
   element("release").hidden = state !== "holding";
 }
