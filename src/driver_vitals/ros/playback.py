@@ -2,10 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from itertools import dropwhile
 from math import inf
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,62 +13,34 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from driver_vitals.biosignals.events import TICK_S, Beat, Vitals
+from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.errors import InputError
 from driver_vitals.pressure.events import CuffReading
-from driver_vitals.recordings import bags
 from driver_vitals.recordings.bags.own import (
     CUFF_TOPIC,
+    FLAG_TOPICS,
     IMU_TOPIC,
     SEAT_TOPIC,
-    SWITCH_TOPICS,
     WAVES_TOPIC,
-    BagSignal,
 )
-from driver_vitals.recordings.cues import Cue, bag_cues, signal_cues
-from driver_vitals.recordings.options import SECONDS_PER
-from driver_vitals.recordings.reader import BeatList, ReadOptions, open_recording
+from driver_vitals.recordings.cues import Cue
 from driver_vitals.risk.events import Alert
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import OK, WARN, Health
+from driver_vitals.ros.playlist import PlaybackSettings, open_cues
 from driver_vitals.ros.source import PERIOD_S, STALL_S, PacedSource, PaceSettings
-from driver_vitals.settings import Settings, setting
 from driver_vitals.signals import SignalBlock
 
-MAX_BLOCK_S = 0.5
+CAUGHT_UP_S = 1.2 * TICK_S
 MAX_BLOCKS_AHEAD = 500  # half of a reader's queue
 # How far the alerts may lag when a message is sent. A switch has no stamp and counts from the
 # latest tick, so it waits until the chain is where it was in the live run.
 MAX_LAG_S = {
-    **dict.fromkeys((*SWITCH_TOPICS, CUFF_TOPIC), 1.2 * TICK_S),
+    **dict.fromkeys((*FLAG_TOPICS, CUFF_TOPIC), CAUGHT_UP_S),
     IMU_TOPIC: 1.0,
     "vitals": 60.0,
 }
-
-
-@dataclass(frozen=True)
-class PlaybackSettings(Settings):
-    path: str = setting("", "Bag or recording to play.")
-    loop: bool = setting(False, "Start again at the end.")
-    start_s: float = setting(0.0, "Seconds to skip at the start.", 0)
-    clock: bool = setting(False, "Publish the recording's time on /clock, for use_sim_time.")
-    kind: str = setting(
-        "auto", "Play a seat signal, or bedside waveforms.", choices=("auto", "seat", "bedside")
-    )
-    topic: str = setting("", "The topic of a bag that holds the signal.")
-    rate_hz: float = setting(0.0, "Sampling rate of a recording that states none.", 0)
-    channels: str = setting("", "Comma-separated ROLE=COLUMN, such as lumbar=CH3.")
-    time_column: str = setting("", "Time column by name or number, or none.")
-    time_unit: str = setting("", "Unit of the time column.", choices=("", *SECONDS_PER))
-    encoding: str = setting("", "Encoding of a text file, such as cp932.")
-    decimal: str = setting("", "Decimal mark of a text file.", choices=("", "point", "comma"))
-    date_order: str = setting("", "How to read 01/02/2024.", choices=("", "dmy", "mdy"))
-
-    def read_options(self, kind: str) -> ReadOptions:
-        given = {item.name: getattr(self, item.name) for item in fields(ReadOptions)}
-        channels = tuple(filter(None, map(str.strip, self.channels.split(","))))
-        return replace(ReadOptions(**given), kind=kind, channels=channels)
 
 
 class PlaybackNode(PacedSource):
@@ -91,7 +62,10 @@ class PlaybackNode(PacedSource):
         self._played_s = self._stream_s = self._alert_s = 0.0
         self._held_since_s = inf
         self._clock_origin_ns = self.now_ns()  # the recording's time at playing time zero
+        self._damage: InputError | None = None
         self._rewind()
+        if self._damage:
+            raise self._damage
         self.listen("alert", self._follow_alert)
         self._offer("pause", lambda: setattr(self, "_paused", True))
         self._offer("resume", lambda: setattr(self, "_paused", False))
@@ -107,9 +81,13 @@ class PlaybackNode(PacedSource):
             now_ns = max(self._clock_origin_ns + round(self._played_s * NS_PER_S), 0)
             clock.clock.sec, clock.clock.nanosec = divmod(now_ns, NS_PER_S)
             self._clock_publisher.publish(clock)
-        if self._next is None and self._settings.loop:
+        if self._next is None and self._settings.loop and not self._damage:
             self._rewind()
-        return self._next is not None
+        return self._next is not None or self._waits_for_chain(CAUGHT_UP_S)
+
+    def close(self) -> None:
+        if self._damage:
+            raise self._damage
 
     def health(self) -> Health:
         health = super().health()
@@ -120,12 +98,20 @@ class PlaybackNode(PacedSource):
 
     def _rewind(self) -> None:
         start_s = self._settings.start_s
-        self._cues = dropwhile(lambda cue: cue.due_s <= start_s > 0, self._read_cues())
+        self._cues = dropwhile(lambda cue: cue.due_s <= start_s > 0, self._sound_cues())
         self._next = next(self._cues, None)
         if self._next is None:
-            raise InputError(f"{self._settings.path}: nothing to play after {start_s:g} s")
-        self._played_s = self._next.due_s if start_s else 0.0
+            empty = InputError(f"{self._settings.path}: nothing to play after {start_s:g} s")
+            self._damage = self._damage or empty
+        self._played_s = self._next.due_s if self._next and start_s else 0.0
         self._passes += 1
+
+    def _sound_cues(self) -> Iterator[Cue]:
+        """Damage ends the cues, and is reported once what came before it has been judged."""
+        try:
+            yield from self._read_cues()
+        except InputError as error:
+            self._damage = error
 
     def _follow_alert(self, alert: Alert) -> None:
         # Alerts of the pass before may still be on their way.
@@ -140,11 +126,12 @@ class PlaybackNode(PacedSource):
             self._next = next(self._cues, None)
 
     def _holds(self, cue: Cue) -> bool:
-        """Whether the chain is too far behind for this cue, and still worth waiting for."""
         if cue.topic == SEAT_TOPIC:
-            max_lag_s = MAX_BLOCKS_AHEAD * (cue.value.end_s - cue.value.time_s)
-        else:
-            max_lag_s = MAX_LAG_S.get(cue.topic, inf)
+            return self._waits_for_chain(MAX_BLOCKS_AHEAD * (cue.value.end_s - cue.value.time_s))
+        return self._waits_for_chain(MAX_LAG_S.get(cue.topic, inf))
+
+    def _waits_for_chain(self, max_lag_s: float) -> bool:
+        """Whether the chain is further behind than this, and still worth waiting for."""
         if self._stream_s - self._alert_s <= max_lag_s:
             return False
         if not self.count_publishers(self.resolve_topic_name("alert")):
@@ -178,7 +165,7 @@ class PlaybackNode(PacedSource):
             CUFF_TOPIC: send_reading,
             "vitals": send_vitals,
             IMU_TOPIC: self._forwarder(Imu, IMU_TOPIC),
-            **{topic: self._forwarder(Bool, topic) for topic in SWITCH_TOPICS},
+            **{topic: self._forwarder(Bool, topic) for topic in FLAG_TOPICS},
         }
 
     def _send_block(self, cue: Cue) -> None:
@@ -204,54 +191,6 @@ class PlaybackNode(PacedSource):
             return response
 
         self.create_service(Trigger, f"~/{name}", serve)
-
-
-Cues = Callable[[], Iterator[Cue]]  # each call reads the recording from its start
-
-
-def open_cues(settings: PlaybackSettings, step_s: float) -> tuple[Cues, tuple[str, ...]]:
-    """The recording's cues, in blocks that suit a step of `step_s`, and notes for the user."""
-    if not settings.path:
-        raise InputError("set the parameter path to a bag or a recording")
-    path, block_s = Path(settings.path).expanduser(), min(max(step_s, PERIOD_S), MAX_BLOCK_S)
-    if settings.kind != "auto":
-        return _open(path, settings.read_options(settings.kind), block_s)
-    try:
-        return _open(path, settings.read_options("seat"), block_s)
-    except InputError as error:
-        try:
-            return _open(path, settings.read_options("bedside"), block_s)
-        except InputError:
-            raise error from None
-
-
-def _open(path: Path, options: ReadOptions, block_s: float) -> tuple[Cues, tuple[str, ...]]:
-    if bags.is_bag(path) and isinstance(bag := bags.open_bag(path, options), BagSignal):
-        return lambda: bag_cues(bag.inputs(), bag.role, block_s), bag.notes
-    recording = open_recording(path, options)
-    if isinstance(recording, BeatList):
-        return lambda: _beat_cues(recording), ()
-    if options.kind == "seat":
-        signals = {SEAT_TOPIC: recording, WAVES_TOPIC: recording.bedside}
-    elif "abp" in recording.channels:
-        signals = {WAVES_TOPIC: recording}
-    else:
-        raise InputError(f"{path}: no arterial pressure among {', '.join(recording.channels)}")
-
-    def cues() -> Iterator[Cue]:
-        return signal_cues({topic: s.blocks() for topic, s in signals.items() if s}, block_s)
-
-    return cues, recording.notes
-
-
-def _beat_cues(beats: BeatList) -> Iterator[Cue]:
-    """A list of beats has no signal to extract them from, so it is played as vitals."""
-    from driver_vitals.biosignals.beat_list import BeatListExtractor
-
-    extractor = BeatListExtractor()
-    for times_s in beats.times_s.reshape(-1, 1):
-        events: list[Beat | Vitals] = extractor.process(times_s)
-        yield from (Cue(e.time_s, "vitals", e) for e in events if isinstance(e, Vitals))
 
 
 def _filled(message: Any, stored: Any) -> Any:

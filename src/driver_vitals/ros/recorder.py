@@ -14,7 +14,7 @@ from std_msgs.msg import Bool
 
 from driver_vitals.errors import InputError
 from driver_vitals.recordings.bags.definitions import Definition, installed_definition
-from driver_vitals.recordings.bags.own import IMU_TOPIC, SWITCH_TOPICS
+from driver_vitals.recordings.bags.own import FLAG_TOPICS, IMU_TOPIC
 from driver_vitals.recordings.bags.writer import BagWriter
 from driver_vitals.ros.messages import message_type
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
@@ -23,7 +23,7 @@ from driver_vitals.topics import TOPICS
 
 RECORDED = {
     **{topic: message_type(event_type) for topic, event_type in TOPICS.items()},
-    **dict.fromkeys(SWITCH_TOPICS, Bool),
+    **dict.fromkeys(FLAG_TOPICS, Bool),
     IMU_TOPIC: Imu,
     "/diagnostics": DiagnosticArray,
 }

@@ -1,6 +1,6 @@
 """A signal in our own messages, and the other inputs that were recorded beside it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -24,13 +24,14 @@ from driver_vitals.signals import (
 BLOCK_TYPE = "driver_vitals_msgs/msg/SignalBlock"
 SEAT_TOPIC, WAVES_TOPIC, CUFF_TOPIC, IMU_TOPIC = "seat_signal", "waveforms", "cuff_reading", "imu"
 SWITCH_TOPICS = ("seat_occupied", "steering_active")
+FLAG_TOPICS = (*SWITCH_TOPICS, "external_danger")
 # All that is replayed. The rest of a bag is output, which the nodes must work out afresh.
 INPUT_TYPES = {
     SEAT_TOPIC: BLOCK_TYPE,
     WAVES_TOPIC: BLOCK_TYPE,
     CUFF_TOPIC: "driver_vitals_msgs/msg/CuffReading",
     IMU_TOPIC: "sensor_msgs/msg/Imu",
-    **dict.fromkeys(SWITCH_TOPICS, "std_msgs/msg/Bool"),
+    **dict.fromkeys(FLAG_TOPICS, "std_msgs/msg/Bool"),
 }
 _RESTART_GAP_S = 1.0  # at least, between two streams that are laid end to end
 
@@ -123,6 +124,22 @@ class BagSignal:
             if item.topic == CUFF_TOPIC
         ]
 
+    def beside(self, topics: Iterable[str]) -> Iterator[tuple[float, str, Any]]:
+        """The messages of other topics of the signal's namespace, timed on the axis of `blocks`.
+
+        One with no `time_s` of its own gets the time that the signal had reached.
+        """
+        namespace = self._topic.rpartition("/")[0]
+        names = [name for topic in topics if (name := f"{namespace}/{topic}") in self._bag.topics]
+        reached_s = 0.0
+        for item, shift_s in self._on_one_axis([self._topic, *names]) if names else ():
+            if item.topic == self.role:
+                reached_s = item.value.end_s + shift_s
+            elif hasattr(item.value, "time_s"):
+                yield item.value.time_s + shift_s, item.topic, item.value
+            else:
+                yield reached_s, item.topic, item.value
+
     def _named(self, role: str) -> list[str]:
         return [name for name in self._roles if self._roles[name] == role]
 
@@ -138,7 +155,8 @@ class BagSignal:
                 elif not block.continues(previous.value) or (
                     block.time_s - previous.value.end_s > MAX_GAP_S
                 ):
-                    pause_s = (item.stamp_ns - previous.stamp_ns) / NS_PER_S
+                    length_s = previous.value.end_s - previous.value.time_s
+                    pause_s = (item.stamp_ns - previous.stamp_ns) / NS_PER_S - length_s
                     pause_s = pause_s if _RESTART_GAP_S < pause_s < MAX_GAP_S else _RESTART_GAP_S
                     shift_s += previous.value.end_s + pause_s - block.time_s
                 previous = item
@@ -146,8 +164,8 @@ class BagSignal:
 
     def _inputs(self, names: list[str]) -> Iterator[Input]:
         for name, log_ns, message in self._bag.messages(names):
-            role = self._roles[name]
-            if INPUT_TYPES[role] != BLOCK_TYPE:
+            role = self._roles.get(name) or name.rpartition("/")[2]
+            if INPUT_TYPES.get(role) != BLOCK_TYPE:
                 yield Input(role, message, log_ns)
             elif len(message.samples):
                 yield Input(role, self._block(name, log_ns, message), header_ns(message))

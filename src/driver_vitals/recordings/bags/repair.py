@@ -3,8 +3,11 @@
 The bag itself is never changed.
 """
 
+import os
 import shutil
 import sqlite3
+import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -13,11 +16,13 @@ from typing import IO
 import zstandard
 from mcap.records import Channel, McapRecord, Message, Schema
 from mcap.stream_reader import StreamReader
-from mcap.writer import Writer
+from mcap.writer import MCAP0_MAGIC, Writer
 
 from driver_vitals.errors import InputError
 
 _MAX_RECORD_BYTES = 1 << 30  # a damaged length must not claim all memory
+_FOOTER = struct.Struct("<QQI")  # where the summary and its offsets start, and their checksum
+_CHECKSUM_BYTES = 4
 
 
 def decompress(path: Path, copy: Path) -> Path:
@@ -37,6 +42,20 @@ def prepare_database(path: Path, copy: Path) -> Path:
     with closing(sqlite3.connect(copy)) as database:
         database.execute("PRAGMA journal_mode=DELETE")
     return copy
+
+
+def check_index(path: Path) -> None:
+    """Refuse an MCAP file whose index fails its checksum. `rosbags` would skip messages by it."""
+    with path.open("rb") as file:
+        end = file.seek(-len(MCAP0_MAGIC) - _FOOTER.size, os.SEEK_END) + _FOOTER.size
+        start, _, checksum = _FOOTER.unpack(file.read(_FOOTER.size))
+        if not (start and checksum):
+            return
+        if not 0 < end - _CHECKSUM_BYTES - start < _MAX_RECORD_BYTES:
+            raise InputError(f"{path}: the footer is damaged")
+        file.seek(start)
+        if zlib.crc32(file.read(end - _CHECKSUM_BYTES - start)) != checksum:
+            raise InputError(f"{path}: the index is damaged")
 
 
 def salvage_mcap(path: Path, copy: Path) -> int:

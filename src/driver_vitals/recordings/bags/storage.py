@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 import zstandard
 from mcap.records import Metadata
@@ -51,39 +52,41 @@ class Bag:
             files, self.notes = storage_files(path)
         self.whole = not self.notes
         for file in files:
-            with reading(file, _FORMAT_NAME):
-                self._add(file, may_be_empty=file != files[0])
+            try:
+                with reading(file, _FORMAT_NAME):
+                    self._add(file)
+            except InputError as error:
+                if file == files[0]:
+                    raise
+                self._note_cut(f"left out: {error}")  # such as one begun as the power went
 
     def messages(self, names: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """Topic, time of recording in ns and decoded message, in the order of recording."""
         for file, readable in self._readable.items():
-            with reading(file, _FORMAT_NAME), Reader(readable) as reader:
-                wanted = [c for c in reader.connections if c.topic in names and c.msgcount]
-                decoders = {c.id: decoder(_definition(c)) for c in wanted}
-                if not wanted:
-                    continue
-                with closing(reader.messages(wanted)) as messages:
-                    for connection, log_ns, data in messages:
-                        if data[:4] == zstandard.FRAME_HEADER:  # never the start of CDR
-                            data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
-                        yield connection.topic, log_ns, decoders[connection.id](data)
+            first_ns, read_s = None, 0.0
+            try:
+                for topic, log_ns, message in _decoded(readable, names):
+                    first_ns = log_ns if first_ns is None else first_ns
+                    read_s = (log_ns - first_ns) / NS_PER_S
+                    yield topic, log_ns, message
+            except Exception as error:  # of the parser, of SQLite or of a decompressor
+                cause = str(error) or type(error).__name__
+                raise InputError(f"{file}: damaged {read_s:.1f} s in: {cause}") from error
 
-    def _add(self, file: Path, may_be_empty: bool) -> None:
-        if may_be_empty and not file.stat().st_size:
-            self._note_cut(f"{file.name} is empty")
-            return
+    def _add(self, file: Path) -> None:
         plain = file
         if file.suffix.lower() == COMPRESSED:
-            plain = repair.decompress(file, self._copy_path("plain", Path(file.stem).suffix))
+            plain = repair.decompress(file, self._copy_path(Path(file.stem).suffix))
         if plain.suffix.lower() == ".db3":
-            self._list_topics(file, repair.prepare_database(plain, self._copy_path("", ".db3")))
+            self._list_topics(file, repair.prepare_database(plain, self._copy_path(".db3")))
             self.whole &= not file.with_name(file.name + "-wal").exists()
             return
         _check_mcap(plain, file)
         try:
+            repair.check_index(plain)
             self._list_topics(file, plain)
         except Exception:  # whatever a missing end or index makes the library raise
-            count = repair.salvage_mcap(plain, copy := self._copy_path("", ".mcap"))
+            count = repair.salvage_mcap(plain, copy := self._copy_path(".mcap"))
             self._list_topics(file, copy)
             self._note_cut(
                 f"{file.name} is cut off or damaged; its first {count} messages are read"
@@ -102,9 +105,22 @@ class Bag:
         self.whole = False
         self.notes.append(note)
 
-    def _copy_path(self, kind: str, suffix: str) -> Path:
+    def _copy_path(self, suffix: str) -> Path:
         self._scratch = self._scratch or TemporaryDirectory(prefix="driver_vitals_bag_")
-        return Path(self._scratch.name, f"{kind}{len(self._readable)}{suffix.lower()}")
+        return Path(self._scratch.name, f"{uuid4().hex}{suffix.lower()}")
+
+
+def _decoded(path: Path, names: Collection[str]) -> Iterator[tuple[str, int, Any]]:
+    with Reader(path) as reader:
+        wanted = [c for c in reader.connections if c.topic in names and c.msgcount]
+        decoders = {c.id: decoder(_definition(c)) for c in wanted}
+        if not wanted:
+            return
+        with closing(reader.messages(wanted)) as messages:
+            for connection, log_ns, data in messages:
+                if data[:4] == zstandard.FRAME_HEADER:  # never the start of CDR
+                    data = zstandard.ZstdDecompressor().decompressobj().decompress(data)
+                yield connection.topic, log_ns, decoders[connection.id](data)
 
 
 def _definition(connection: Any) -> Definition:

@@ -153,9 +153,8 @@ class BagWriter:
 
     def finish_file(self) -> None:
         """Give the present file its index. A later `sync` begins the next."""
+        file, writer, _ = self._open or self._begin_file()
         self.sync()
-        assert self._open
-        file, writer, _ = self._open
         try:
             writer.finish()
             file.commit(sealed=False)
