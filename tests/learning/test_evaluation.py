@@ -47,6 +47,13 @@ def test_the_auroc_is_scikit_learns_even_with_ties():
     assert found == pytest.approx(roc_auc_score(truth, scores))
 
 
+def test_a_folds_own_scores_have_no_say_in_its_threshold():
+    # Patients 0, 5 and 10 share a fold. With them the median would be 8.
+    scores, patients = np.array([7, 8, 9, 1, 10.0]), np.array([0, 5, 10, 1, 2])
+    cut = Answers(flags("###.."), scores, flags("....."), patients).cut_at_median()
+    assert cut.positive[:3].all()
+
+
 def test_a_model_that_only_remembers_patients_is_given_none_that_it_knows():
     def memorise(_, taught):
         return Fitted(lambda windows: np.isin(windows[:, 0, 0], taught.windows) * 1.0, 0.5)

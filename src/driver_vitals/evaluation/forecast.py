@@ -8,6 +8,7 @@ import numpy as np
 
 from driver_vitals.evaluation.forecast_alarms import alarm_table, calibration_table, watch
 from driver_vitals.evaluation.forecast_methods import (
+    EVEN_ODDS,
     METHODS,
     NETWORK,
     RULE,
@@ -40,7 +41,7 @@ REPORT_ACCURACY = (97.1, 94.2, 95.7, 94.2, 91.3, 92.8, 91.3, 88.4, 85.5, 79.7)
 _NEAR_MMHG = 70.0
 _QUIET_ROWS = 60
 _HISTORY_ROWS = (6, 12, 30, 60)
-_THRESHOLDS = (0.3, 0.4, 0.5, 0.6, 0.7)
+_THRESHOLDS = (0.4, 0.5, 0.6, 0.7)
 _QUICK_EVERY, _QUICK_SAMPLES = 4, 300
 _REAL = "real ICU patients, split by patient"
 
@@ -89,8 +90,8 @@ def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
         _lead_table(trials),
         *([] if quick else [_split_table(trials[shipped])]),
         *trials[shipped].running_tables("Four minutes"),
-        _method_table(f"One hour: the {len(moments.labels)} labelled moments", hour_trial, moments),
-        _method_table("One hour: mined moments", hour_trial, hour_trial.samples),
+        _labelled_table(hour_trial.answers(moments)),
+        _method_table("One hour: mined moments", hour_trial.answers(hour_trial.samples)),
         _threshold_table(hour_trial),
         *hour_trial.running_tables("One hour"),
         _history_table(trials[shipped], hour_trial),
@@ -118,11 +119,18 @@ def _four_minute_table(trial: Trial) -> Table:
     trial = replace(trial, models={**trial.models, f"{NETWORK}, the report's inputs": plain})
     samples = trial.at_full_lead()
     title = f"Four minutes ahead: {samples.labels.sum()} episodes against random moments"
-    return _method_table(title, trial, samples)
+    return _method_table(title, trial.answers(samples))
 
 
-def _method_table(title: str, trial: Trial, samples: Samples) -> Table:
-    answers = trial.answers(samples)
+def _labelled_table(answers: dict[str, Answers]) -> Table:
+    found = answers[NETWORK]
+    cut = {name: one.cut_at_median() for name, one in answers.items()}
+    title = f"One hour: the {len(found.truth)} labelled moments, whose median score is "
+    title += f"{np.median(found.scores):.2f}"
+    return _method_table(title, {**cut, f"{NETWORK}, from {EVEN_ODDS}": found})
+
+
+def _method_table(title: str, answers: dict[str, Answers]) -> Table:
     header = ["method", "accuracy", "sensitivity", "specificity", "AUROC", "AUROC over the rule's"]
     rows = [[name, *_figures(found, answers[RULE])] for name, found in answers.items()]
     return Table(f"{title} ({_REAL}; 95 % intervals)", header, rows)
@@ -194,7 +202,7 @@ def _split_table(trial: Trial) -> Table:
 
 def _threshold_table(trial: Trial) -> Table:
     found, rows = trial.answers(trial.samples)[NETWORK], []
-    for threshold in _THRESHOLDS:
+    for threshold in sorted({trial.recipe.spec.threshold, *_THRESHOLDS}):
         cut = replace(found, positive=found.scores >= threshold)
         figures = map(_percent, (cut.accuracy, cut.sensitivity, cut.specificity))
         rows.append([str(threshold), *figures])

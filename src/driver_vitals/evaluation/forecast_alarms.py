@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from driver_vitals.evaluation.forecast_methods import FOLDS, NETWORK, Fitted
+from driver_vitals.evaluation.forecast_methods import EVEN_ODDS, FOLDS, NETWORK, Fitted
 from driver_vitals.evaluation.tables import Table
 from driver_vitals.learning.mining import Series, eligible
 from driver_vitals.learning.series import Flags, onsets, windows_at
@@ -55,7 +55,8 @@ def false_alarms(alarm: Flags, coming: Flags) -> int:
 
 def alarm_table(title: str, spec: ModelSpec, watches: dict[str, list[Watch]]) -> Table:
     rows = [_alarm_row(name, spec, found, None) for name, found in watches.items()]
-    rows += [_alarm_row(f"{NETWORK}, from {x}", spec, watches[NETWORK], x) for x in _STRICTER]
+    cuts = sorted({spec.threshold, *_STRICTER} - {EVEN_ODDS})
+    rows += [_alarm_row(f"{NETWORK}, from {x}", spec, watches[NETWORK], x) for x in cuts]
     header = ["method", "hours", "episodes warned of", "false alarms per hour", "time in alarm"]
     return Table(f"{title}: every eligible minute (real ICU patients, unseen)", header, rows)
 

@@ -19,6 +19,7 @@ from driver_vitals.signals import Floats
 FOLDS = 5
 RULE_ROWS = 12
 NETWORK, LOGISTIC, RULE = "R-LLGMN", "logistic regression", "threshold rule"
+EVEN_ODDS = 0.5  # where methods are compared, whatever threshold a model is shipped with
 _LOGISTIC_C = 0.05
 _RESAMPLINGS = 300
 _REPORT_SIGMA = 0.01
@@ -35,7 +36,7 @@ Method = Callable[[Recipe, Samples], Fitted]
 
 def network(recipe: Recipe, samples: Samples) -> Fitted:
     fitted = samples.fit(recipe.spec, recipe.settings)
-    return Fitted(lambda windows: fitted.posteriors(windows)[:, 1], recipe.spec.threshold)
+    return Fitted(lambda windows: fitted.posteriors(windows)[:, 1], EVEN_ODDS)
 
 
 def report_network(recipe: Recipe, samples: Samples) -> Fitted:
@@ -58,7 +59,7 @@ def logistic(recipe: Recipe, samples: Samples) -> Fitted:
         return filtered(recipe.spec, windows)[:, -1]
 
     model.fit(inputs(samples.windows), samples.labels)
-    return Fitted(lambda windows: model.predict_proba(inputs(windows))[:, 1], 0.5)
+    return Fitted(lambda windows: model.predict_proba(inputs(windows))[:, 1], EVEN_ODDS)
 
 
 def rule(_: Recipe, samples: Samples) -> Fitted:
@@ -85,6 +86,12 @@ class Answers:
 
     def __getitem__(self, chosen: Flags | Indices) -> "Answers":
         return Answers(*(values[chosen] for values in vars(self).values()))
+
+    def cut_at_median(self) -> "Answers":
+        """Positive from the median score of the other folds, for classes of one size."""
+        folds = self.patients % FOLDS
+        cuts = [np.median(self.scores[folds != fold]) for fold in folds]
+        return replace(self, positive=self.scores >= cuts)
 
     @property
     def sensitivity(self) -> float:

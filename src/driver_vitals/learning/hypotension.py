@@ -71,6 +71,9 @@ HOUR_AHEAD = Recipe(
         STEP_S,
         window=3,
         horizon_s=60 * STEP_S,
+        # The median cross-validated score of the Challenge's labelled moments. They lie half an
+        # hour before a patient's first episode, which is harder to foresee than a relapse.
+        threshold=0.32,
         means=(10, 60, 240, 600),
         spreads=(10, 60, 600),
         focus=_FOCUS,
