@@ -15,6 +15,8 @@
     channels: ""
     # Time between published blocks. [from 0.005 up to 0.25]
     block_s: 0.05
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
 
 /**/virtual_driver:
   ros__parameters:
@@ -27,7 +29,7 @@
     # when the events start; -1 leaves it to the scenario [from -1 up to 86400]
     onset_s: -1.0
     # the 55 arteries, or the light heart model [arterial, heart]
-    model: "arterial"
+    model: "heart"
     # sample rate of the seat signal [from 100 up to 2000]
     rate_hz: 1000.0
     # a file of vibration that replaces the scenario's road
@@ -40,10 +42,10 @@
     port: ""
     # What the port speaks. [text, binary]
     protocol: "binary"
-    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
-    speed: 1.0
     # Nodes, comma-separated, that must be up before the first sample.
     wait_for: ""
+    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
+    speed: 1.0
 
 /**/playback:
   ros__parameters:
@@ -73,10 +75,10 @@
     decimal: ""
     # How to read 01/02/2024. [, dmy, mdy]
     date_order: ""
-    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
-    speed: 1.0
     # Nodes, comma-separated, that must be up before the first sample.
     wait_for: ""
+    # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
+    speed: 1.0
 
 /**/biosignal_extractor:
   ros__parameters:

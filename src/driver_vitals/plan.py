@@ -124,11 +124,12 @@ def make_plan(mode: str, texts: Mapping[str, str], scratch: Path) -> Plan:
     }
     others = [*MONITOR_NODES, *filter(wanted.get, wanted)]
     source = SOURCES[mode]
-    if mode in PACED_MODES:
-        parameters[source]["wait_for"] = ",".join(others)
-        if responder["adapter"] in ("none", "simulated"):
-            time_scale = parameters[source].get("speed", 1.0)
-            responder["time_scale"] = parameters["simulated_vehicle"]["time_scale"] = time_scale
+    # A driver is not left unwatched for the sake of a page.
+    awaited = others if mode in PACED_MODES else (name for name in others if name != "dashboard")
+    parameters[source]["wait_for"] = ",".join(awaited)
+    if mode in PACED_MODES and responder["adapter"] in ("none", "simulated"):
+        time_scale = parameters[source].get("speed", 1.0)
+        responder["time_scale"] = parameters["simulated_vehicle"]["time_scale"] = time_scale
     return Plan(namespace, source, {name: parameters[name] for name in (*others, source)})
 
 

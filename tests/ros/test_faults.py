@@ -2,10 +2,12 @@
 
 import os
 import random
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from driver_vitals.graph import MONITOR_NODES
@@ -16,8 +18,7 @@ from driver_vitals.sensor.protocols import COUNTER_RANGE
 from support.seat_feed import RATE_HZ, SeatFeed, simulated_samples
 
 SPEED = 8
-DRIVE_S, COLLAPSE_S = 1500, 1470
-FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
+DRIVE_S, COLLAPSE_S = 1200, 1080
 
 
 @pytest.fixture(scope="module")
@@ -98,20 +99,17 @@ def test_a_bad_line_and_busy_cores_never_stop_the_vehicle(graph, port, samples):
         drive.still_catches_a_collapse(feed)
 
 
-@pytest.mark.skipif(FAKETIME is None, reason="libfaketime is not installed")
+@pytest.mark.skipif(not shutil.which("cc"), reason="no C compiler for the stepped clock")
 def test_steps_of_the_system_clock_stall_nothing(graph, port, samples, tmp_path, monkeypatch):
-    offset = tmp_path / "clock_offset"
-    offset.write_text("+0")
-    monkeypatch.setenv("LD_PRELOAD", str(FAKETIME))
-    monkeypatch.setenv("FAKETIME_TIMESTAMP_FILE", str(offset))
-    monkeypatch.setenv("FAKETIME_CACHE_DURATION", "1")
-    monkeypatch.setenv("FAKETIME_DONT_FAKE_MONOTONIC", "1")
+    source = Path(__file__).parents[1] / "support" / "stepped_clock.c"
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", tmp_path / "clock.so"], check=True)
+    step_s = np.memmap(tmp_path / "step", np.int32, "w+", shape=1)
+    monkeypatch.setenv("LD_PRELOAD", str(tmp_path / "clock.so"))
+    monkeypatch.setenv("CLOCK_STEP_FILE", str(tmp_path / "step"))
     drive = Drive(graph, port)
     with SeatFeed(port, samples, SPEED).running() as feed:
         drive.goes_on(30)
-        for step in ("-3600", "+3600"):
-            (tmp_path / "next").write_text(step)
-            (tmp_path / "next").replace(offset)
+        for step_s[0] in (3600, 0):
             drive.goes_on(20)
         assert drive.lost_samples() == 0
         drive.still_catches_a_collapse(feed)

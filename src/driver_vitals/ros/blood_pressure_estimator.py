@@ -21,7 +21,10 @@ class BloodPressureEstimatorNode(StageNode):
 
     def __init__(self) -> None:
         super().__init__("blood_pressure_estimator")
-        self._estimator = PressureEstimator(self.declare(PressureSettings))
+        settings = self.declare(PressureSettings)
+        self._estimator = PressureEstimator(settings)
+        cuff_mmhg = settings.cuff_systolic_mmhg, settings.cuff_diastolic_mmhg
+        self._unannounced = CuffReading(0.0, *cuff_mmhg) if all(cuff_mmhg) else None
         self._estimator.warm_up()
         self._publish_pressure = self.output("blood_pressure")
         self._publish_wave = self.output("pressure_wave", on_demand=True)
@@ -46,12 +49,20 @@ class BloodPressureEstimatorNode(StageNode):
 
     def _on_vitals(self, vitals: Vitals) -> None:
         self._time_s = vitals.time_s
+        if self._unannounced:
+            self._announce_reading(self._unannounced)
+            self._unannounced = None
         for estimate in self._estimator.process(vitals):
             if isinstance(estimate, BloodPressure):
                 self._status = estimate.status
                 self._publish_pressure(estimate)
             else:
                 self._publish_wave(estimate)
+
+    def _announce_reading(self, reading: CuffReading) -> None:
+        """On the topic it reaches the bag, so that a replay is calibrated alike."""
+        self._echoes.append(reading)
+        self._publish_reading(reading)
 
     def _on_reading(self, reading: CuffReading) -> None:
         if reading in self._echoes:
@@ -66,8 +77,6 @@ class BloodPressureEstimatorNode(StageNode):
         except InputError as error:
             response.message = str(error)
             return response
-        # On the topic it reaches the bag, so that a replay is calibrated alike.
-        self._echoes.append(reading)
-        self._publish_reading(reading)
+        self._announce_reading(reading)
         response.success, response.message = True, "accepted; sit still for the next beats"
         return response

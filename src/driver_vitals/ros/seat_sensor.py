@@ -2,16 +2,20 @@
 
 import time
 
+from driver_vitals.ros.gate import GateSettings, StartGate
 from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
 from driver_vitals.sensor.clock import SampleClock
 from driver_vitals.sensor.decoder import SensorDecoder, SensorSettings
 from driver_vitals.sensor.link import Link
-from driver_vitals.signals import BEDSIDE_CHANNELS
+from driver_vitals.signals import BEDSIDE_CHANNELS, SignalBlock
+
+# Blocks are kept this long at most for nodes that are still starting.
+LONGEST_HOLD_S = 10.0
 
 
 class SeatSensorNode(StageNode):
-    SETTINGS = (SensorSettings,)
+    SETTINGS = (SensorSettings, GateSettings)
 
     def __init__(self) -> None:
         super().__init__("seat_sensor")
@@ -21,6 +25,9 @@ class SeatSensorNode(StageNode):
         self._decoder = SensorDecoder(settings)
         self._sample_clock = SampleClock()
         self._reported_lost = 0
+        self._gate = StartGate(self, self.declare(GateSettings))
+        self._hold_until_s = time.monotonic() + LONGEST_HOLD_S
+        self._held: list[SignalBlock] = []
         self._link = Link(
             settings.port,
             self._decoder.reconnect,
@@ -55,5 +62,8 @@ class SeatSensorNode(StageNode):
             end_s = blocks[-1].end_s
             age_s = now_s - self._sample_clock.stamp_s(end_s, now_s)
             self.origin_ns = self.now_ns() - round((end_s + age_s) * NS_PER_S)
-        for block in blocks:
-            self._publish(block)
+        self._held += blocks
+        if not self._gate.awaited or now_s > self._hold_until_s:
+            for block in self._held:
+                self._publish(block)
+            self._held.clear()

@@ -2,16 +2,13 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any
-
-from diagnostic_msgs.msg import DiagnosticArray
 
 from driver_vitals.risk.events import Alert
-from driver_vitals.ros import qos
+from driver_vitals.ros.gate import GateSettings, StartGate
 from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import OK, WARN, Health, StageNode
 from driver_vitals.ros.ticker import Finished
-from driver_vitals.settings import Settings, setting
+from driver_vitals.settings import setting
 from driver_vitals.signals import SignalBlock
 
 PERIOD_S = 0.05
@@ -25,9 +22,8 @@ DRAINED_S, LINGER_S = 0.5, 1.0
 
 
 @dataclass(frozen=True)
-class PaceSettings(Settings):
+class PaceSettings(GateSettings):
     speed: float = setting(1.0, "Multiple of real time; held back if the chain lags.", 0.01, 10000)
-    wait_for: str = setting("", "Nodes, comma-separated, that must be up before the first sample.")
 
 
 class PacedSource(StageNode):
@@ -37,10 +33,7 @@ class PacedSource(StageNode):
         super().__init__(name)
         self.pace = self.declare(PaceSettings)
         self._outputs = {topic: self.output(topic) for topic in ("seat_signal", "waveforms")}
-        self._awaited = set(filter(None, self.pace.wait_for.replace(" ", "").split(",")))
-        self._gate = self._awaited and self.create_subscription(
-            DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.DIAGNOSTICS
-        )
+        self._gate = StartGate(self, self.pace)
         self._ticked_s = self._answered_s = time.monotonic()
         self._ended_s: float | None = None
         self._sent_s = self._judged_s = 0.0
@@ -66,16 +59,9 @@ class PacedSource(StageNode):
             self._sent_s = block.end_s
 
     def health(self) -> Health:
-        if self._awaited:
-            return Health(WARN, "waiting for " + ", ".join(sorted(self._awaited)))
+        if self._gate.awaited:
+            return Health(WARN, "waiting for " + ", ".join(sorted(self._gate.awaited)))
         return Health(OK, "sending", {"time_s": round(self._sent_s, 2)})
-
-    def _on_diagnostics(self, message: Any) -> None:
-        # A node's first report comes after it has compiled and found its peers.
-        for status in message.status:
-            namespace, _, name = status.hardware_id.rpartition("/")
-            if (namespace or "/") == self.get_namespace():
-                self._awaited.discard(name)
 
     def _on_alert(self, alert: Alert) -> None:
         self._judged_s, self._answered_s = alert.time_s, time.monotonic()
@@ -83,11 +69,9 @@ class PacedSource(StageNode):
     def _tick(self) -> None:
         now_s = time.monotonic()
         elapsed_s, self._ticked_s = now_s - self._ticked_s, now_s
-        if self._awaited:
+        if self._gate.awaited:
             self._answered_s = now_s
             return
-        if self._gate:
-            self._gate = not self.destroy_subscription(self._gate)
         lead_s = self._sent_s - self._judged_s if now_s - self._answered_s < STALL_S else 0.0
         if self._ended_s is None:
             step_s = min(elapsed_s * self.pace.speed, MAX_STEP_S)

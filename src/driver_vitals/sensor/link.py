@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import Any
 
 import serial
 
@@ -51,7 +52,12 @@ class Link:
     def _connect_and_read(self) -> None:
         try:
             # Exclusive, because two readers would each get half of the bytes.
-            port = serial.serial_for_url(self._port, self._baud, timeout=0, exclusive=True)
+            port: Any = serial.serial_for_url(
+                self._port, self._baud, timeout=0, exclusive=True, do_not_open=True
+            )
+            # Opening a socket would drop what the server has sent at once.
+            port.reset_input_buffer = lambda: None
+            port.open()
         except Exception as error:  # pyserial lets termios.error and ValueError through
             self.problem = f"cannot open {self._port}: {error}"
             return

@@ -1,0 +1,40 @@
+"""Holds a source back until the nodes after it listen, so that its first block is not lost."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+
+from driver_vitals.ros import qos
+from driver_vitals.ros.node import DIAGNOSTICS_PERIOD_S, StageNode
+from driver_vitals.settings import Settings, setting
+
+
+@dataclass(frozen=True)
+class GateSettings(Settings):
+    wait_for: str = setting("", "Nodes, comma-separated, that must be up before the first sample.")
+
+
+class StartGate:
+    def __init__(self, node: StageNode, settings: GateSettings) -> None:
+        self._node = node
+        self.awaited = set(settings.wait_for.replace(",", " ").split())
+        self._subscription = None
+        if self.awaited:
+            self._subscription = node.create_subscription(
+                DiagnosticArray, "/diagnostics", self._on_diagnostics, qos.DIAGNOSTICS
+            )
+            node.every(DIAGNOSTICS_PERIOD_S, self._stop_listening)
+
+    def _on_diagnostics(self, message: Any) -> None:
+        # A node's first report comes after it has compiled and found its peers.
+        for status in message.status:
+            namespace, _, name = status.hardware_id.rpartition("/")
+            if (namespace or "/") == self._node.get_namespace():
+                self.awaited.discard(name)
+
+    def _stop_listening(self) -> None:
+        """A vehicle's /diagnostics is busy."""
+        if self._subscription and not self.awaited:
+            self._node.destroy_subscription(self._subscription)
+            self._subscription = None
