@@ -1,7 +1,7 @@
 format_version: 1
-description: A healthy driver leans away from the seat back for 25 s.
+description: A healthy driver leans away from the seat back for 20 s.
 onset_s: 40
-duration_s: 80
+duration_s: 70
 events:
   - kind: lean_forward
-    duration_s: 25
+    duration_s: 20

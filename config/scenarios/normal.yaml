@@ -1,3 +1,3 @@
 format_version: 1
 description: A healthy driver on a good road.
-duration_s: 75
+duration_s: 60

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from driver_vitals.errors import InputError
 from driver_vitals.recordings.tables import write_csv
-from driver_vitals.simulation.driver import MODELS, DriverSettings
+from driver_vitals.simulation.driver import MODEL_HELP, MODELS, DriverSettings
 from driver_vitals.simulation.scenario import load_physiology
 from driver_vitals.simulation.sensitivity import Effect, Outcome, Study
 from driver_vitals.storage import atomic_write
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--percent", type=float, default=10.0, help="by which each is lowered and raised")
     add("--driver", default=DriverSettings.physiology, help="a shipped driver, or a YAML file")
     add("--seed", type=int, default=0, help="which driver of a population")
-    add("--model", choices=MODELS, default=Study.model, help="heart is the light one")
+    add("--model", choices=MODELS, default=Study.model, help=MODEL_HELP)
     add("--duration", type=float, default=Study.duration_s, metavar="S", help="of each drive")
 
 

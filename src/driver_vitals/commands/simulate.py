@@ -1,20 +1,24 @@
 """`driver-vitals simulate`: a virtual driver's seat signal and its truth, in files or on a port."""
 
 import argparse
+import signal
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import astuple, fields
 from pathlib import Path
+from typing import IO
 
+import numpy as np
 from tqdm import tqdm
 
 from driver_vitals.errors import InputError
-from driver_vitals.recordings.tables import csv_writer
+from driver_vitals.recordings.tables import CsvWriter, csv_writer
 from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.simulation.documents import shipped_names
 from driver_vitals.simulation.driver import (
+    MODEL_HELP,
     MODELS,
     DriverSettings,
     Simulated,
@@ -23,8 +27,10 @@ from driver_vitals.simulation.driver import (
 )
 from driver_vitals.simulation.serial_port import PROTOCOLS, VirtualPort
 from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
+from driver_vitals.storage import atomic_write
 
 FILE_STEP_S, PORT_STEP_S = 10.0, 0.02
+PORT_LINGER_S = 0.5  # closing a terminal discards what its reader has not yet taken
 SHORTEST_DRIVE_S = 0.01
 
 
@@ -36,15 +42,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--duration", type=float, metavar="S", help="default: the scenario's")
     add("--onset", type=float, metavar="S", help="when the events start; default: the scenario's")
     add("--seed", type=int, default=default.seed, help="for the noise and the population")
-    add("--model", choices=MODELS, default=default.model, help="heart is the light one")
+    add("--model", choices=MODELS, default=default.model, help=MODEL_HELP)
     add("--rate", type=float, default=default.rate_hz, metavar="HZ", help="of the signals")
     add("--road", default="", metavar="FILE", help="a recording to use as the road's vibration")
     add("--extra-road-db", type=float, default=0.0, metavar="DB", help="make the road rougher")
     add(
         "--artery",
         action="append",
+        metavar="ARTERY[:PLACE]",
         default=[],
-        help="write its pressure and flow to waves.csv; a name or a number; repeatable",
+        help="write its pressure and flow to waves.csv; a name or a number; PLACE runs from 0 to 1 "
+        "along it; repeatable",
     )
     add("--out", type=Path, metavar="DIR", help="folder for seat.csv and beats.csv")
     add("--port", type=Path, metavar="PATH", help="be a serial sensor at PATH, in real time")
@@ -70,13 +78,16 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"note: the drive ends before its first event at {first_s:g} s", file=sys.stderr)
     driver.warm_up()
     drive = _stretches(driver, duration_s, PORT_STEP_S if arguments.port else FILE_STEP_S)
-    if arguments.port:
-        drive = _spoken(drive, arguments.port, arguments.protocol)
-    if arguments.out:
-        _write(drive, arguments.out, driver.wave_channels if arguments.artery else ())
-    else:
-        for _ in drive:
-            pass
+    with _interrupted_by_sigterm(), ExitStack() as outputs:
+        sinks = []
+        if arguments.out:
+            waves = driver.wave_channels if arguments.artery else ()
+            sinks.append(outputs.enter_context(_files(arguments.out, waves)))
+        if arguments.port:
+            sinks.append(outputs.enter_context(_port(arguments.port, arguments.protocol)))
+        for simulated in drive:
+            for sink in sinks:
+                sink(simulated)
     return 0
 
 
@@ -101,34 +112,57 @@ def _stretches(driver: VirtualDriver, duration_s: float, step_s: float) -> Itera
             progress.update(min(step_s, left_s))
 
 
-def _spoken(drive: Iterator[Simulated], link: Path, protocol: str) -> Iterator[Simulated]:
+@contextmanager
+def _interrupted_by_sigterm() -> Iterator[None]:
+    """A port's link that is left behind would soon name somebody else's terminal."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _port(link: Path, protocol: str) -> Iterator[Callable[[Simulated], None]]:
+    def speak(simulated: Simulated) -> None:
+        time.sleep(max(0.0, started_s + simulated.seat.end_s - time.monotonic()))
+        port.send(simulated.block)
+
     with closing(VirtualPort(link, protocol)) as port:
         print(f"speaking the {protocol} protocol on {link}", flush=True)
         started_s = time.monotonic()
-        for simulated in drive:
-            time.sleep(max(0.0, started_s + simulated.waves.end_s - time.monotonic()))
-            port.send(simulated.block)
-            yield simulated
+        yield speak
+        time.sleep(PORT_LINGER_S)
 
 
-def _write(drive: Iterator[Simulated], out: Path, wave_channels: tuple[str, ...]) -> None:
+@contextmanager
+def _files(out: Path, wave_channels: Sequence[str]) -> Iterator[Callable[[Simulated], None]]:
+    def write(simulated: Simulated) -> None:
+        seat.write(_lines(simulated.seat))
+        for beat in simulated.beats:
+            beats.write(astuple(beat))
+        if wave_channels:
+            waves.write(_lines(simulated.waves))
+
+    def signal_file(name: str, channels: Sequence[str]) -> IO[str]:
+        file = files.enter_context(atomic_write(out / name))
+        CsvWriter(file, ("time_s", *channels))
+        return file
+
     with ExitStack() as files:
-        seat = files.enter_context(csv_writer(out / "seat.csv", ("time_s", *SEAT_CHANNELS)))
+        seat = signal_file("seat.csv", SEAT_CHANNELS)
         header = [item.name for item in fields(TrueBeat)]
         beats = files.enter_context(csv_writer(out / "beats.csv", header))
         if wave_channels:
-            waves = files.enter_context(csv_writer(out / "waves.csv", ("time_s", *wave_channels)))
-        for simulated in drive:
-            for row in _rows(simulated.seat):
-                seat.write(row)
-            for beat in simulated.beats:
-                beats.write(astuple(beat))
-            for row in _rows(simulated.waves) if wave_channels else ():
-                waves.write(row)
+            waves = signal_file("waves.csv", wave_channels)
+        yield write
     names = "seat.csv, beats.csv" + (", waves.csv" if wave_channels else "")
     print(f"wrote {names} in {out}")
 
 
-def _rows(block: SignalBlock) -> Iterator[tuple[float, ...]]:
-    for index, values in enumerate(block.samples.tolist(), block.first_sample):
-        yield (index / block.rate_hz, *values)
+def _lines(block: SignalBlock) -> str:
+    """The rows as `CsvWriter` writes them, but formatted in one call, which is much quicker."""
+    count, channels = block.samples.shape
+    times_s = np.arange(block.first_sample, block.next_sample) / block.rate_hz
+    values = np.column_stack([times_s, block.samples]).ravel().tolist()
+    return (("%.10g" + ",%.6g" * channels + "\n") * count % tuple(values)).replace("nan", "")

@@ -6,9 +6,15 @@ from pathlib import Path
 from driver_vitals.ros.node import Health
 from driver_vitals.ros.source import PacedSource, PaceSettings
 from driver_vitals.settings import Settings, setting
-from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
+from driver_vitals.simulation.driver import MODEL_HELP, MODELS, DriverSettings, VirtualDriver
 from driver_vitals.simulation.serial_port import PROTOCOLS, VirtualPort
 from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
+
+
+@dataclass(frozen=True)
+class LiveDriverSettings(DriverSettings):
+    # The light model, so that a first demo does not wait for the arteries to compile.
+    model: str = setting("heart", MODEL_HELP, choices=MODELS)
 
 
 @dataclass(frozen=True)
@@ -21,12 +27,12 @@ class OutputSettings(Settings):
 
 
 class VirtualDriverNode(PacedSource):
-    SETTINGS = (DriverSettings, OutputSettings, PaceSettings)
+    SETTINGS = (LiveDriverSettings, OutputSettings, PaceSettings)
 
     def __init__(self) -> None:
         super().__init__("virtual_driver")
         output = self.declare(OutputSettings)
-        self._driver = VirtualDriver(self.declare(DriverSettings))
+        self._driver = VirtualDriver(self.declare(LiveDriverSettings))
         self._driver.warm_up()
         self._duration_s = output.duration_s or self._driver.duration_s
         self._port = VirtualPort(Path(output.port), output.protocol) if output.port else None

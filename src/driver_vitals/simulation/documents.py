@@ -2,8 +2,10 @@
 
 import difflib
 import os
+import re
+import unicodedata
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,11 +13,15 @@ from typing import Any, TypeVar
 from ruamel.yaml import YAML, YAMLError
 
 from driver_vitals.errors import InputError
+from driver_vitals.recordings.decoding import find_encoding
 from driver_vitals.resources import resource_path
-from driver_vitals.settings import Settings
+from driver_vitals.settings import Rule, Settings
 
 FORMAT_VERSION = 1
 LARGEST_FILE_BYTES = 256 * 1024
+# Tabs, and the spaces of web pages and Japanese keyboards, where YAML wants plain spaces.
+_ODD_SPACES = re.compile(r"^[ \t\u00a0\u3000]+|(?<=[-:,])[\t\u00a0\u3000]+", re.MULTILINE)
+_PLAIN_SPACES = str.maketrans({"\t": "  ", "\u00a0": " ", "\u3000": "  "})
 
 S = TypeVar("S", bound=Settings)
 
@@ -72,7 +78,30 @@ class Section:
         self.allow([*kind.rules(), *besides])
         values = {key: value for key, value in self.values.items() if key not in besides}
         with self.blaming():
-            return kind(**{**values, **replaced})
+            return typed(kind, **{**values, **replaced})
+
+
+def typed(kind: type[S], **values: Any) -> S:
+    """Settings from values as people type them: numbers in quotes, choices in capitals."""
+    rules = kind.rules()
+    return kind(**{key: _meant(key, value, *rules[key]) for key, value in values.items()})
+
+
+def plain_word(value: Any) -> str:
+    return unicodedata.normalize("NFKC", str(value)).strip().lower()
+
+
+def _meant(key: str, value: Any, default: Any, rule: Rule) -> Any:
+    if isinstance(value, list | dict):
+        raise InputError(f"{key} must be one value, not a list or a mapping")
+    if value is None and default != "":
+        raise InputError(f"{key} has no value")
+    if isinstance(default, str):
+        return plain_word(value) if rule.choices else str("" if value is None else value)
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return float(plain_word(value))
+    return value
 
 
 def suggestion(word: Any, known: Collection[str]) -> str:
@@ -104,7 +133,7 @@ def read_document(path: Path) -> Section:
     if not isinstance(document.values, dict):
         raise InputError(f"{path}: expected lines of the form 'key: value'")
     version = document.values.get("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         cause = f"format version {version!r}; this release reads {FORMAT_VERSION}"
         raise document.error(cause, "format_version")
     document.values.pop("format_version", None)
@@ -115,12 +144,16 @@ def _parse(path: Path) -> Any:
     try:
         with path.open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
+        # A pipe can be read only once.
+        encoding = find_encoding(path, "") if path.is_file() else "utf-8-sig"
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(content) > LARGEST_FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {LARGEST_FILE_BYTES // 1024} kB")
+    # An unknown code page can spoil only a remark, or a name that is then not found.
+    text = content.decode(encoding, errors="replace")
     try:
-        return YAML().load(content)
+        return YAML().load(_ODD_SPACES.sub(lambda run: run[0].translate(_PLAIN_SPACES), text))
     except (YAMLError, ValueError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}: " if mark else ""

@@ -24,12 +24,13 @@ from driver_vitals.simulation.parameters import WAVE_RATE_HZ, Physiology
 from driver_vitals.simulation.road import read_road
 from driver_vitals.simulation.scenario import Scenario, load_physiology, load_scenario
 from driver_vitals.simulation.seat import Ride, Seat
-from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
+from driver_vitals.simulation.timeline import LONGEST_DRIVE_S, Event
 from driver_vitals.simulation.windkessel import Windkessel
 
 CHUNK_S = 4.0  # rendered at a time, whatever the caller asks for
 FROM_SCENARIO = -1.0
 MODELS = ("arterial", "heart")
+MODEL_HELP = "the 55 arteries, or the light heart model"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class DriverSettings(Settings):
     onset_s: float = setting(
         FROM_SCENARIO, "when the events start; -1 leaves it to the scenario", -1, LONGEST_DRIVE_S
     )
-    model: str = setting(MODELS[0], "the 55 arteries, or the light heart model", choices=MODELS)
+    model: str = setting(MODELS[0], MODEL_HELP, choices=MODELS)
     rate_hz: float = setting(1000.0, "sample rate of the seat signal", MIN_RATE_HZ, MAX_RATE_HZ)
     road_recording: str = setting("", "a file of vibration that replaces the scenario's road")
     extra_road_db: float = setting(0.0, "added to the scenario's road vibration", -100, 60)
@@ -78,11 +79,7 @@ class Simulated:
 class VirtualDriver:
     """The same settings give the same drive, however it is cut into calls of `advance`."""
 
-    def __init__(
-        self,
-        settings: DriverSettings,
-        arteries: Sequence[str] = (),
-    ) -> None:
+    def __init__(self, settings: DriverSettings, arteries: Sequence[str] = ()) -> None:
         """`arteries` adds their pressure and flow to the waves."""
         onset_s = settings.onset_s if settings.onset_s >= 0 else None
         scenario = load_scenario(settings.scenario, onset_s)
@@ -90,7 +87,7 @@ class VirtualDriver:
         self.events = scenario.events
         self.physiology = load_physiology(settings.physiology, settings.seed)
         self.rate_hz = settings.rate_hz
-        load, probed = make_load(settings.model, self.physiology, arteries)
+        load, probed = _make_load(settings.model, self.physiology, arteries)
         self.wave_channels = ("breathing", "radial_mmhg", *probed)
         self._circulation = Circulation(self.physiology, load, self.events, settings.seed)
         ride = _ride(scenario, settings)
@@ -181,7 +178,14 @@ def _ride(scenario: Scenario, settings: DriverSettings) -> Ride:
     return Ride(snr_db, scenario.road.bumps_per_min, path and read_road(path), scenario.events)
 
 
-def make_load(
+def make_circulation(
+    physiology: Physiology, model: str = MODELS[0], events: Sequence[Event] = ()
+) -> Circulation:
+    """A driver without the seat, for studies of pressure and rhythm."""
+    return Circulation(physiology, _make_load(model, physiology)[0], events)
+
+
+def _make_load(
     model: str, physiology: Physiology, arteries: Sequence[str] = ()
 ) -> tuple[Load, tuple[str, ...]]:
     """The load, and the names of the waves that it adds."""

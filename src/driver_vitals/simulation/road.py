@@ -49,7 +49,11 @@ def read_road(path: Path) -> RoadRecording:
     """The first channel of any signal file, up to LONGEST_RECORDING_S, with its gaps cut out."""
     from driver_vitals.recordings.reader import SignalRecording, open_recording
 
-    recording = open_recording(path)
+    try:
+        recording = open_recording(path)
+    except InputError as error:
+        advice = ". For a road there are no such flags: save it as time_s and one column"
+        raise InputError(f"{error}{advice if ' --' in str(error) else ''}") from error
     if not isinstance(recording, SignalRecording):
         raise InputError(f"{path}: a list of beats, not a recording of vibration")
     parts, wanted = [np.empty(0)], round(LONGEST_RECORDING_S * recording.rate_hz)

@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 
 from driver_vitals.settings import Settings, setting
-from driver_vitals.simulation.documents import Section, find_document, read_document, suggestion
+from driver_vitals.simulation.documents import (
+    Section,
+    find_document,
+    plain_word,
+    read_document,
+    suggestion,
+    typed,
+)
 from driver_vitals.simulation.parameters import (
     BodyParameters,
     HeartParameters,
@@ -20,6 +27,7 @@ from driver_vitals.simulation.seat import DEFAULT_BUMPS_PER_MIN, DEFAULT_SNR_DB
 from driver_vitals.simulation.timeline import EVENT_KINDS, LONGEST_DRIVE_S, Event
 
 SNR_LIMITS_DB = (-40.0, 100.0)
+AFTERMATH_S = 35.0  # time to detect a collapse, to warn and to stop
 SECTIONS: dict[str, type[Settings]] = {
     "heart": HeartParameters,
     "stroke": StrokeParameters,
@@ -32,7 +40,7 @@ SECTIONS: dict[str, type[Settings]] = {
 class Outline(Settings):
     description: str = setting("", "what happens")
     onset_s: float = setting(40.0, "when the events without at_s start", 0, LONGEST_DRIVE_S)
-    duration_s: float = setting(75.0, "the drive's natural length", 0.01, LONGEST_DRIVE_S)
+    duration_s: float = setting(60.0, "the drive's natural length", 0.01, LONGEST_DRIVE_S)
 
 
 @dataclass(frozen=True)
@@ -69,30 +77,35 @@ def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
     onset_s = outline.onset_s if onset_s is None else onset_s
     road = document.section("road").build(RoadOutline)
     entries = document.sections("events")
-    follows_onset = any("at_s" not in entry.values for entry in entries)
-    shift_s = onset_s - outline.onset_s if follows_onset else 0.0
-    if follows_onset and outline.duration_s <= outline.onset_s:
-        cause = f"duration_s ({outline.duration_s:g}) must be after onset_s ({outline.onset_s:g})"
-        raise document.error(cause, "duration_s")
+    events = tuple(sorted((_event(x, onset_s) for x in entries), key=lambda x: x.at_s))
+    duration_s = outline.duration_s
+    if "duration_s" not in document.values:
+        duration_s = max([duration_s, *(event.at_s + AFTERMATH_S for event in events)])
+    elif any("at_s" not in entry.values for entry in entries):
+        if duration_s <= outline.onset_s:
+            cause = f"duration_s ({duration_s:g}) must be after onset_s ({outline.onset_s:g})"
+            raise document.error(cause, "duration_s")
+        duration_s += onset_s - outline.onset_s
     return Scenario(
         onset_s=onset_s,
-        duration_s=outline.duration_s + shift_s,
+        duration_s=duration_s,
         road=road,
         road_recording=document.beside(road.recording) if road.recording else None,
-        events=tuple(sorted((_event(x, onset_s) for x in entries), key=lambda x: x.at_s)),
+        events=events,
     )
 
 
 def _event(entry: Section, onset_s: float) -> Event:
-    name = entry.values.get("kind")
-    if name is None:
+    if not isinstance(entry.values.get("kind"), str):
         raise entry.error(f"an event needs a kind: {', '.join(EVENT_KINDS)}")
-    if not isinstance(name, str) or name not in EVENT_KINDS:
+    if (name := plain_word(entry.values["kind"])) not in EVENT_KINDS:
         raise entry.error(f"unknown kind {name!r}; {suggestion(name, EVENT_KINDS)}", "kind")
     if "at_s" in entry.values and "after_onset_s" in entry.values:
         raise entry.error("give at_s or after_onset_s, not both", "after_onset_s")
     with entry.blaming():
-        timing = Timing(entry.values.get("after_onset_s", 0.0))
+        timing = typed(
+            Timing, after_onset_s=entry.values.get("after_onset_s", Timing.after_onset_s)
+        )
     at_s = entry.values.get("at_s", onset_s + timing.after_onset_s)
     return entry.build(EVENT_KINDS[name], besides=("kind", "after_onset_s"), at_s=at_s)
 
@@ -112,7 +125,7 @@ def load_physiology(name_or_path: str, seed: int = 0) -> Physiology:
 
 def _draw(section: Section, kind: type[Settings], key: str, seed: int) -> float:
     with section.blaming(key):
-        ends = [getattr(kind(**{key: end}), key) for end in section.values[key]]
+        ends = [getattr(typed(kind, **{key: end}), key) for end in section.values[key]]
     if len(ends) != 2 or isinstance(ends[0], str) or ends[0] > ends[1]:
         raise section.error(f"{key} must be one value, or a range of numbers [low, high]", key)
     # Each key has a stream of its own, so that editing one line leaves the other draws alone.

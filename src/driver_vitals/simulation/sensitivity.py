@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from driver_vitals.errors import InputError
-from driver_vitals.simulation.circulation import Circulation
 from driver_vitals.simulation.documents import suggestion
-from driver_vitals.simulation.driver import make_load
+from driver_vitals.simulation.driver import MODELS, make_circulation
 from driver_vitals.simulation.parameters import Physiology
 from driver_vitals.simulation.scenario import SECTIONS
 
@@ -49,7 +48,7 @@ class Effect:
 @dataclass(frozen=True)
 class Study:
     physiology: Physiology
-    model: str = "arterial"
+    model: str = MODELS[0]
     duration_s: float = 30.0
 
     def parameters(self, wanted: list[str]) -> list[str]:
@@ -75,8 +74,7 @@ class Study:
         return Effect(parameter, percent, value, baseline, outcome)
 
     def outcome(self, driver: Physiology) -> Outcome:
-        circulation = Circulation(driver, make_load(self.model, driver)[0])
-        cycles = circulation.cycles(0, self.duration_s)
+        cycles = make_circulation(driver, self.model).cycles(0, self.duration_s)
         beats = np.array(
             [(x.time_s, x.duration_s, x.systolic_mmhg, x.diastolic_mmhg) for x in cycles]
         )

@@ -57,13 +57,13 @@ def mass_error(anatomy: Anatomy, vessels: VesselParameters) -> float:
     return float(1 - (left_ml + network.volume_ml - before_ml) / BEAT.volume_ml)
 
 
-def convergence_order(anatomy: Anatomy, vessels: VesselParameters) -> float:
+def convergence_order(anatomy: Anatomy, vessels: VesselParameters, coarsest: int) -> float:
     """Richardson's estimate from three grids, each twice as fine as the one before."""
     coarse, middle, fine = (
         ArterialNetwork(anatomy, vessels, refinement=refinement).beat(
             0, BEAT_SAMPLES, BEAT, vessels.resting_mmhg
         )
-        for refinement in (1, 2, 4)
+        for refinement in (coarsest, 2 * coarsest, 4 * coarsest)
     )
     return math.log2(np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine))
 
