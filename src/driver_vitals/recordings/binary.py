@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from driver_vitals.errors import InputError
-from driver_vitals.recordings.sheets import Column, Sheet, listed
+from driver_vitals.recordings.resampling import on_fastest_rate
+from driver_vitals.recordings.sheets import Column, Sheet
 from driver_vitals.signals import Floats
 
 CHUNK_ROWS = 1 << 16
@@ -37,9 +38,10 @@ class BinarySheet(Sheet):
             raise self.error("the file holds no samples")
 
     def read(self, columns: Sequence[Column]) -> Iterator[Floats]:
-        if len({column.rate_hz for column in columns if column.rate_hz}) > 1:
-            rates = ", ".join(f"{column.rate_hz:g}" for column in columns)
-            raise self.error(f"{listed(columns)} differ in rate ({rates} Hz); see --channel")
+        rates_hz = [column.rate_hz for column in columns]
+        if all(rates_hz) and len(set(rates_hz)) > 1:
+            yield from on_fastest_rate([self.read([column]) for column in columns], rates_hz)
+            return
         with reading(self.path, self.format_name):
             for chunk in self._read(columns):
                 values = np.array(chunk, dtype=float)

@@ -5,9 +5,13 @@ import unicodedata
 from collections.abc import Iterable
 from math import nan
 
+from driver_vitals.recordings.names import OTHER_UNIT, to_unit
+
 _MISSING = {"", "-", "--", "---", "—", "?", "na", "n/a", "nan", "null", "none", "欠測", "欠損"}
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|div/0!|value!|ref!|name\?|num!|null!)")
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
+_PADDED_SIGN = re.compile(r"^([+-]) +")  # as loggers with fixed columns print it
+_WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,:]+)")
 _SPELLING = {
     "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?(e[+-]?\d+)?"),
     "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?(e[+-]?\d+)?"),
@@ -29,7 +33,7 @@ def is_missing(cell: str) -> bool:
 
 def readings(cell: str) -> dict[str, float]:
     """The value of a cleaned cell under each decimal mark that can spell it."""
-    cell = cell.lower()
+    cell = _PADDED_SIGN.sub(r"\1", cell.lower())
     if cell.lstrip("+-") in ("inf", "infinity", "∞"):
         return dict.fromkeys(_SPELLING, nan)
     if not any(character.isdigit() for character in cell.partition("e")[0]):
@@ -41,14 +45,24 @@ def readings(cell: str) -> dict[str, float]:
     }
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """The number and the unit of a cleaned cell such as `0.5 s`; else the cell and nothing."""
+    found = _WITH_UNIT.fullmatch(cell)
+    return (found[1], found[2]) if found and to_unit(found[2]) else (cell, "")
+
+
 def find_decimal_mark(cells: Iterable[str]) -> str:
     """The mark that the cells prove, or nothing if they prove neither or both."""
-    proven = {next(iter(found)) for cell in cells if len(found := readings(cell)) == 1}
+    spellings = (readings(split_unit(cell)[0]) for cell in cells)
+    proven = {next(iter(found)) for found in spellings if len(found) == 1}
     return proven.pop() if len(proven) == 1 else ""
 
 
-def to_number(cell: str, mark: str) -> float:
-    """The value of a cell, NaN if missing. ValueError holds the cause in the user's terms."""
+def to_number(cell: str, mark: str, unit: str = "") -> float:
+    """The value of a cell, NaN if missing. ValueError holds the cause in the user's terms.
+
+    `unit` may be typed beside the number.
+    """
     if mark != "comma" or "." not in cell:
         try:
             return float(cell.replace(",", ".") if mark == "comma" else cell)
@@ -57,7 +71,10 @@ def to_number(cell: str, mark: str) -> float:
     cell = clean(cell)
     if is_missing(cell):
         return nan
+    cell, typed = split_unit(cell)
     found = readings(cell)
+    if found and typed and not _same_unit(typed, unit):
+        raise ValueError("has another unit than its column")
     if not found:
         raise ValueError("is not a number")
     if mark in found:
@@ -67,3 +84,7 @@ def to_number(cell: str, mark: str) -> float:
     if len(found) > 1 and "," in cell:
         raise ValueError("has a decimal or a thousands comma; give --decimal comma or point")
     return next(iter(found.values()))
+
+
+def _same_unit(one: str, other: str) -> bool:
+    return one == other or to_unit(one) == to_unit(other) != OTHER_UNIT

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from driver_vitals.recordings.names import to_key
+from driver_vitals.errors import InputError
+from driver_vitals.recordings.names import to_key, to_unit
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet, listed
 from driver_vitals.signals import BEDSIDE_CHANNELS, IMU_CHANNEL, SEAT_CHANNELS
@@ -15,6 +16,10 @@ _NUMBERED = re.compile(
     r"|(\w*?_)?(ch|chan|channel|ai|mic|sensor|data|signal|val|x|y)?_?\d+(_[a-z]+)?"
 )
 _OTHER_LEADS = ("i", "iii", "v", "v1", "v2", "v5", "avr", "avl", "avf", "mcl", "mcl1")
+
+
+class SeatSignalMissing(InputError):
+    """The file holds arterial pressure, and nothing that is plainly a seat signal."""
 
 
 def mapped_by_flag(sheet: Sheet, options: ReadOptions) -> dict[str, Column]:
@@ -57,7 +62,7 @@ def value_columns(sheet: Sheet, time: Column | None) -> list[Column]:
         and not column.clock
         and column.number != before_time
         and column.role not in ("time", "date", "index")
-        and not (column.unit in SECONDS_PER and not column.role)
+        and to_unit(column.name) not in SECONDS_PER  # the milliseconds beside a clock
         and (column.name or column.number > before_time)
     ]
 
@@ -82,6 +87,7 @@ def seat_channels(
     mapped = mapped_by_name(sheet, roles, taken)
     values = [column for column in value_columns(sheet, time) if column not in taken.values()]
     free = [column for column in values if column.role in ("", "signal")]
+    free = [column for column in free if column.role or not column.blank] or free
     if mapped.keys() & SEAT_CHANNELS:
         return mapped, [f"{listed(free)} not used; see --channel"] if free else []
     if any(column.role in BEDSIDE_CHANNELS for column in values):
@@ -96,8 +102,9 @@ def seat_channels(
         guessed = dict(zip(SEAT_CHANNELS, free, strict=False))
         note = f"{listed(free)} taken as {', '.join(guessed)}; --channel changes that"
         return guessed | mapped, [note]
-    raise sheet.error(
+    error = sheet.error(
         f"cannot tell the seat signal among {listed(values or sheet.columns)}; "
         f"give --channel ROLE=COLUMN for any of {', '.join(roles)}"
-        + ("; `driver-vitals vascular` reads bedside records" if sheet.with_role("abp") else "")
     )
+    has_pressure = "abp" in taken or sheet.with_role("abp")
+    raise SeatSignalMissing(str(error)) if has_pressure and not free else error

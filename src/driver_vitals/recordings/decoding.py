@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from driver_vitals.errors import InputError
+from driver_vitals.recordings.names import ROLE_OF
 
 UNDECODED = "\ufffd"
 _HEAD_BYTES = 1 << 18
@@ -21,13 +22,14 @@ _NOT_TEXT = {
     b"\x1f\x8b": "a gzip archive; unpack it",
 }
 _JAPANESE = re.compile("[ぁ-ヿ一-鿿]{2}|[左右腰秒分]")
+_JAPANESE_HEADER = re.compile("|".join(w for w in ROLE_OF if len(w) > 1 and not w.isascii()))
 # Other East Asian code pages decode as Shift-JIS too, but mostly into these.
 _HALF_WIDTH = re.compile("[｡-ﾟ]")
 _FULL_WIDTH = re.compile("[ぁ-ヿ一-鿿]")
 
 
 def find_encoding(path: Path, given: str) -> str:
-    """The encoding that the file marks, else the one given, else UTF-8 or Shift-JIS.
+    """The encoding that the file marks, else the one given, else UTF-8 or a Japanese one.
 
     Other code pages cannot be told apart. They are read as UTF-8, which leaves every number
     right, and `UNDECODED` in the text for whoever needs that text to refuse.
@@ -44,9 +46,12 @@ def find_encoding(path: Path, given: str) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) / 100:
         raise InputError(f"{path}: not a text table, WAV, WFDB, EDF, MATLAB, TDMS or bag file")
-    if _decoded(head, "utf-8") is None and _is_japanese(_decoded(head, "cp932") or ""):
+    if _decoded(head, "utf-8") is not None:
+        return "utf-8"
+    if _is_japanese(_decoded(head, "cp932") or ""):
         return "cp932"
-    return "utf-8"
+    # Chinese and Korean decode as EUC-JP too, so only a header that we know proves it.
+    return "euc_jp" if _JAPANESE_HEADER.search(_decoded(head, "euc_jp") or "") else "utf-8"
 
 
 def _decoded(head: bytes, encoding: str) -> str | None:

@@ -54,10 +54,14 @@ class WfdbSheet(BinarySheet):
 
         wanted = [column.number - 1 for column in columns]
         for start, stop in spans(columns):
-            if self._whole is None:
-                yield wfdb.rdrecord(wfdb_record(self.path), start, stop).p_signal[:, wanted]
-            else:
+            if self._whole is not None:
                 yield self._whole[start:stop, wanted]
+                continue
+            try:
+                yield wfdb.rdrecord(wfdb_record(self.path), start, stop).p_signal[:, wanted]
+            except ValueError as error:
+                cause = f"the signal file ends or is damaged before sample {stop} of its header"
+                raise self.error(f"{cause} ({error})") from error
 
 
 class EdfSheet(BinarySheet):

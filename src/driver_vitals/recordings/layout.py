@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from driver_vitals.recordings.cells import clean, is_missing, readings
+from driver_vitals.recordings.cells import clean, is_missing, readings, split_unit
 from driver_vitals.recordings.clocks import is_clock
 from driver_vitals.recordings.names import role_and_unit, to_unit
 
@@ -14,6 +14,15 @@ SPACES = " "  # as a separator: any run of blanks
 NO_SEPARATOR = "\x1f"  # of a table of one column
 _SEPARATORS = ("\t", ";", ",", "|")  # a comma is the likeliest to stand inside a cell
 _ROWS_JUDGED = 100
+_STATED_RATE = re.compile(
+    r"(sampl(e|ing)[ _]?(rate|frequency)|サンプリング(周波数|レート)|\bfs)"
+    r"[\W_]*(?P<before>k?hz)?\W*?(?P<rate>\d+(\.\d{1,2})?) ?(?P<after>k?hz)?$"
+)
+_FOOTER = re.compile(
+    r"[\W_]*((end|eof|stop(ped)?|total|sum|count|mean|average|avg|min|max|std|stdev)(?![a-z])"
+    r"|終了|合計|平均|最大|最小|標準偏差).*\n?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -23,6 +32,7 @@ class Layout:
     units: list[str]
     first_line: int  # of the data, counted from 0
     rows: list[list[str]]  # the cleaned data rows of the top
+    rate_hz: float  # as a title line states it, or 0
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -45,8 +55,19 @@ def is_remark(cells: Sequence[str]) -> bool:
     return not first.strip("\x1a") and not "".join(cells[1:]).strip()
 
 
+def without_footer(text: str) -> str:
+    """The end of a file without a logger's sign-off or a spreadsheet's totals."""
+    end = len(text)
+    while end:
+        start = text.rfind("\n", 0, end - 1) + 1
+        if text[start:end].strip("\t\n ,;") and not _FOOTER.fullmatch(text, start, end):
+            break
+        end = start
+    return text[:end]
+
+
 def is_value(cell: str) -> bool:
-    return bool(readings(cell)) or is_clock(cell)
+    return bool(readings(split_unit(cell)[0])) or is_clock(cell)
 
 
 def find_layout(lines: Sequence[str]) -> Layout | None:
@@ -93,7 +114,16 @@ def _layout_with(lines: Sequence[str], separator: str) -> Layout | None:
         return None
     width = max(len(names), 0 if names else Counter(map(len, data)).most_common(1)[0][0])
     names, units = ([*cells, *[""] * width][:width] for cells in (names, units))
-    return Layout(separator, names, units, rows[start][0], data)
+    return Layout(separator, names, units, rows[start][0], data, _stated_rate_hz(table[:start]))
+
+
+def _stated_rate_hz(title_rows: list[list[str]]) -> float:
+    for cells in title_rows:
+        if found := _STATED_RATE.search(" ".join(cells).lower().strip()):
+            unit = found["before"] or found["after"]
+            if unit:
+                return float(found["rate"]) * (1000 if unit == "khz" else 1)
+    return 0.0
 
 
 def _value_columns(table: list[list[str]]) -> list[int]:
@@ -138,7 +168,9 @@ def _find_header(table: list[list[str]], valued: list[int], first_data: int) -> 
         numbered = roles[0] == "time" and all(c in "0 1 2 3 4 5 6 7 8" for c in cells[1:])
         if any(is_value(cells[c]) for c in valued) and not numbered:
             continue
-        known = sum(bool(roles[c]) for c in valued)
+        known = len({roles[c] for c in valued} - {""})
+        if best == i - 1 and best_rank[0] and to_unit(cells[valued[-1]]) and not roles[valued[-1]]:
+            continue  # the units under the header, though its first cell may say `Time` again
         if not known and (i >= first_data or (is_remark(cells) and len(cells) == 1)):
             continue
         rank = (known, not all(to_unit(cell) or is_missing(cell) for cell in cells))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+OTHER_UNIT = "other"  # of a signal, which is never converted
 _UNITS = {
     "s": "s sec secs second seconds 秒",
     "ms": "ms msec millis millisecond milliseconds ミリ秒",
@@ -14,7 +15,7 @@ _UNITS = {
     "mmhg": "mmhg",
     "kpa": "kpa",
     "bpm": "bpm 拍_分 回_分 1_min",
-    "other": "v mv uv μv volt volts pa g m_s2 m_s_2 au a_u nu count counts adc lsb unit units",
+    OTHER_UNIT: "v mv uv μv volt volts pa g m_s2 m_s_2 au a_u nu count counts adc lsb unit units",
 }
 _ROLES = {
     "time": "time t timestamp time_stamp stamp elapsed elapsed_time datetime date_time clock zeit "

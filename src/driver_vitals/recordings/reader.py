@@ -6,6 +6,7 @@ from math import nan
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from driver_vitals.errors import InputError
 from driver_vitals.recordings import bags
 from driver_vitals.recordings.beat_lists import (
     BeatList,
@@ -14,6 +15,7 @@ from driver_vitals.recordings.beat_lists import (
     read_beat_table,
 )
 from driver_vitals.recordings.channels import (
+    SINGLE_CHANNEL,
     TREND_COLUMNS,
     bedside_channels,
     seat_channels,
@@ -28,7 +30,13 @@ from driver_vitals.recordings.resampling import (
     usable_rate_hz,
 )
 from driver_vitals.recordings.sheets import Column, Sheet, listed
-from driver_vitals.recordings.time_columns import find_time_column, seconds_per_unit
+from driver_vitals.recordings.time_columns import (
+    find_time_column,
+    rises,
+    seconds_per_unit,
+    stamps_s,
+    usual_step,
+)
 from driver_vitals.recordings.timeline import Timeline, fit_timeline
 from driver_vitals.signals import BEDSIDE_CHANNELS, MIN_RATE_HZ, SignalBlock
 
@@ -94,16 +102,26 @@ def _recording_of(sheet: Sheet, options: ReadOptions) -> SignalRecording | BeatL
             wanted = ", ".join(BEDSIDE_CHANNELS)
             raise sheet.error(f"none of {wanted} among {listed(sheet.columns)}; see --channel")
         return _signal(sheet, mapped, _timeline(sheet, time, mapped, options))
+    if not options.channels and (only := _only_channel(sheet, time)):
+        options = replace(options, channels=(f"{SINGLE_CHANNEL}={only.number}",))
     if is_beat_table(sheet, time) and not options.channels:
         return read_beat_table(sheet, time, options)
     return _seat_signal(sheet, time, options)
 
 
+def _only_channel(sheet: Sheet, time: Column | None) -> Column | None:
+    """The one column beside densely spaced times is the signal, even if it is called `sample`."""
+    others = [column for column in sheet.columns if column.numeric and column != time]
+    if time is None or len(others) != 1:
+        return None
+    step_s = usual_step(sheet.head(time)) * SECONDS_PER.get(time.unit, 1.0)
+    return others[0] if 0 < step_s <= 1 / LOWEST_RATE_HZ and not rises(sheet, others[0]) else None
+
+
 def is_beat_table(sheet: Sheet, time: Column | None) -> bool:
     """Whether a sheet holds intervals, or times alone."""
-    return bool(sheet.with_role("interval")) or (
-        time is not None and not value_columns(sheet, time)
-    )
+    only_times = all(column.blank and not column.role for column in value_columns(sheet, time))
+    return bool(sheet.with_role("interval")) or (time is not None and only_times)
 
 
 def _seat_signal(sheet: Sheet, time: Column | None, options: ReadOptions) -> SignalRecording:
@@ -113,11 +131,23 @@ def _seat_signal(sheet: Sheet, time: Column | None, options: ReadOptions) -> Sig
     mapped, notes = seat_channels(sheet, time, options)
     timeline = _timeline(sheet, time, mapped, options)
     bedside = None
-    if {"abp", "pleth"} <= (beside := bedside_channels(sheet, options)).keys():
-        own_rate = beside["abp"].rate_hz
-        line = Timeline.even(own_rate, beside["abp"].length) if own_rate and not time else timeline
-        bedside = _signal(sheet, beside, line)
+    try:
+        bedside = _bedside_beside(sheet, mapped, timeline if time else None, options)
+    except InputError as error:
+        notes.append(f"no vascular measures: {str(error).removeprefix(f'{sheet.path}: ')}")
     return _signal(sheet, mapped, timeline, tuple(notes), bedside)
+
+
+def _bedside_beside(
+    sheet: Sheet, seat: dict[str, Column], stamped: Timeline | None, options: ReadOptions
+) -> SignalRecording | None:
+    """The reference instruments of an experiment, which share the stamps or state their rate."""
+    mapped = {r: c for r, c in bedside_channels(sheet, options).items() if c not in seat.values()}
+    if "abp" not in mapped:
+        return None
+    if mapped["abp"].rate_hz and not options.time_column:
+        options = replace(options, rate_hz=0.0)  # --rate speaks of the seat signal
+    return _signal(sheet, mapped, stamped or _timeline(sheet, None, mapped, options))
 
 
 def _signal(
@@ -151,14 +181,15 @@ def _timeline(
     sheet: Sheet, time: Column | None, mapped: dict[str, Column], options: ReadOptions
 ) -> Timeline:
     if time is None:
-        first = next(iter(mapped.values()))
+        first = max(mapped.values(), key=lambda column: column.rate_hz)
         overruled = options.time_column and options.rate_hz
-        if not (rate_hz := options.rate_hz if overruled else first.rate_hz or options.rate_hz):
+        stated_hz = first.rate_hz or options.rate_hz or sheet.title_rate_hz
+        if not (rate_hz := options.rate_hz if overruled else stated_hz):
             raise sheet.error("no time column and no sampling rate; give --rate or --time-column")
         timeline = Timeline.even(rate_hz, first.length)
     else:
         scale = seconds_per_unit(sheet, time, options, lambda step: _guess_unit(step, options))
-        timeline = fit_timeline(sheet, (chunk[:, 0] * scale for chunk in sheet.read([time])))
+        timeline = fit_timeline(sheet, stamps_s(sheet, time, scale))
     if options.rate_hz and abs(timeline.rate_hz / options.rate_hz - 1) > _RATE_TOLERANCE:
         raise sheet.error(
             f"the file says {timeline.rate_hz:g} Hz but --rate says {options.rate_hz:g}; "

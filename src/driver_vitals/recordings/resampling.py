@@ -1,6 +1,6 @@
-"""Brings a signal into the range of rates that the stages take."""
+"""Brings channels to one rate, and that into the range which the stages take."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -25,6 +25,28 @@ def to_usable_rate(parts: Parts, rate_hz: float) -> Parts:
         return ((2 * first, np.repeat(samples, 2, axis=0)) for first, samples in parts)
     factor = round(rate_hz / usable_rate_hz(rate_hz))
     return _averaged(parts, factor) if factor > 1 else parts
+
+
+def on_fastest_rate(
+    channels: Sequence[Iterator[Floats]], rates_hz: Sequence[float]
+) -> Iterator[Floats]:
+    """Single channels side by side, the slower ones interpolated, to the end of the fastest."""
+    fastest = int(np.argmax(rates_hz))
+    held, firsts, done = [np.empty(0)] * len(channels), [0] * len(channels), 0
+    for chunk in channels[fastest]:
+        columns = [chunk[:, 0]] * len(channels)
+        for i in set(range(len(channels))) - {fastest}:
+            at = (done + np.arange(len(chunk))) * (rates_hz[i] / rates_hz[fastest])
+            while firsts[i] + len(held[i]) < at[-1] + 1:
+                if (more := next(channels[i], None)) is None:
+                    break
+                held[i] = np.r_[held[i], more[:, 0]]
+            columns[i] = np.interp(at - firsts[i], np.arange(len(held[i])), held[i])
+            columns[i][at >= firsts[i] + len(held[i])] = np.nan
+            used = min(int(at[-1]) - firsts[i], len(held[i]) - 1)
+            held[i], firsts[i] = held[i][used:], firsts[i] + used
+        done += len(chunk)
+        yield np.column_stack(columns)
 
 
 def _averaged(parts: Parts, factor: int) -> Iterator[tuple[int, Floats]]:

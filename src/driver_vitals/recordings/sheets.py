@@ -24,6 +24,7 @@ class Column:
     length: int = 0  # an estimate in text files
     rate_hz: float = 0.0  # where the format states it
     numeric: bool = True
+    blank: bool = False  # has no values in the top of the file
     clock: bool = False  # holds clock times, read as seconds since the first row's midnight
 
     def __str__(self) -> str:
@@ -43,6 +44,7 @@ class Sheet(ABC):
 
     path: Path
     columns: tuple[Column, ...]
+    title_rate_hz = 0.0  # counts only where there are no times and no --rate
 
     @abstractmethod
     def read(self, columns: Sequence[Column]) -> Iterator[Floats]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from enum import Enum
 from functools import partial
+from io import StringIO
 from itertools import islice
 from math import isfinite
 from pathlib import Path
@@ -14,11 +15,19 @@ from typing import IO, Any
 import numpy as np
 
 from driver_vitals.errors import InputError
-from driver_vitals.recordings.cells import clean, find_decimal_mark, is_missing, to_number
+from driver_vitals.recordings.cells import (
+    clean,
+    find_decimal_mark,
+    is_missing,
+    split_unit,
+    to_number,
+)
 from driver_vitals.recordings.clocks import Clock, is_clock
 from driver_vitals.recordings.decoding import UNDECODED, find_encoding
-from driver_vitals.recordings.layout import SPACES, find_layout, is_remark, is_value, split
+from driver_vitals.recordings.layout import find_layout, is_remark, is_value, split, without_footer
+from driver_vitals.recordings.names import OTHER_UNIT
 from driver_vitals.recordings.options import ReadOptions
+from driver_vitals.recordings.plain_numbers import read_plain
 from driver_vitals.recordings.sheets import Column, Sheet, named_column
 from driver_vitals.signals import Floats
 from driver_vitals.storage import atomic_write
@@ -26,6 +35,7 @@ from driver_vitals.storage import atomic_write
 _TOP_LINES = 500  # the header must stand in the first half of these
 _MAX_LINE_CHARACTERS = 100_000
 _CHUNK_CHARACTERS = 1 << 20
+_FOOTER_CHARACTERS = 2000
 _CELLS_JUDGED = 50
 _SHOWN_CHARACTERS = 40
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -44,30 +54,46 @@ class TextTable(Sheet):
                 raise self.error(f"a line of over {_MAX_LINE_CHARACTERS:,} characters")
             layout = find_layout(top)
         if layout is None:
-            raise self.error("no rows of plain numbers" if top else "the file is empty")
-        self._layout = layout
+            raise self.error("no rows of numbers below the header" if top else "the file is empty")
+        self._layout, self.title_rate_hz = layout, layout.rate_hz
         self._mark = options.decimal or find_decimal_mark(c for row in layout.rows for c in row)
         top_bytes = len("".join(top).encode(self._encoding, "replace"))
         length = round(len(layout.rows) * max(1.0, path.stat().st_size / top_bytes))
         self.columns = tuple(self._column(i, length) for i in range(len(layout.names)))
 
     def _column(self, i: int, length: int) -> Column:
-        present = (row[i] for row in self._layout.rows if i < len(row) and not is_missing(row[i]))
-        cells = list(islice(present, _CELLS_JUDGED))
-        column = named_column(i + 1, self._layout.names[i], self._layout.units[i], length)
+        cells = self._top_cells(i)
+        unit = self._layout.units[i] or self._typed_unit(i)
+        column = named_column(i + 1, self._layout.names[i], unit, length)
         return replace(
             column,
             numeric=sum(map(is_value, cells)) >= len(cells) / 2 and bool(cells or column.name),
+            blank=not cells,
             clock=sum(map(is_clock, cells)) > len(cells) / 2,
         )
 
+    def _top_cells(self, i: int) -> list[str]:
+        present = (row[i] for row in self._layout.rows if i < len(row) and not is_missing(row[i]))
+        return list(islice(present, _CELLS_JUDGED))
+
+    def _typed_unit(self, i: int) -> str:
+        return "".join(split_unit(cell)[1] for cell in self._top_cells(i)[:1])
+
+    def _parser(self, column: Column) -> Callable[[str], float]:
+        if column.clock:
+            return self._new_clock()
+        unit = self._typed_unit(column.number - 1) if column.unit == OTHER_UNIT else column.unit
+        return partial(to_number, mark=self._mark, unit=unit)
+
     def read(self, columns: Sequence[Column]) -> Iterator[Floats]:
-        number = partial(to_number, mark=self._mark)
-        parsers = [self._new_clock() if column.clock else number for column in columns]
-        for before, lines in self._chunks():
-            values = self._read_plain(lines, columns)
+        parsers = [self._parser(column) for column in columns]
+        for before, text in self._chunks():
+            values = None
+            if not any(column.clock for column in columns):
+                wanted = [column.number - 1 for column in columns]
+                values = read_plain(text, self._layout, self._mark, wanted)
             if values is None:
-                rows = list(self._rows(before, lines))
+                rows = list(self._rows(before, text))
                 parsed = [self._parse(rows, *pair) for pair in zip(columns, parsers, strict=True)]
                 values = np.column_stack(parsed)
             values[np.isinf(values)] = np.nan
@@ -97,47 +123,25 @@ class TextTable(Sheet):
         except (csv.Error, UnicodeError) as error:
             raise self.error(f"not a readable text table: {error}") from error
 
-    def _chunks(self) -> Iterator[tuple[int, list[str]]]:
+    def _chunks(self) -> Iterator[tuple[int, str]]:
         """Runs of whole lines of data, each with the count of the lines before it."""
         with self._open() as file:
             before = len(list(islice(file, self._layout.first_line)))
-            while lines := file.readlines(_CHUNK_CHARACTERS):
-                if "".join(lines).count('"') % 2:  # a line break inside a quoted cell
-                    for line in islice(file, _TOP_LINES):
-                        lines.append(line)
-                        if line.count('"') % 2:
-                            break
-                yield before, lines
-                before += len(lines)
-
-    def _read_plain(self, lines: list[str], columns: Sequence[Column]) -> Floats | None:
-        """The fast way, for chunks of nothing but plain numbers."""
-        separator, text = self._layout.separator, "".join(lines)
-        if any(column.clock for column in columns) or any(c in text for c in '"#/`'):
-            return None
-        spaced, width = separator == SPACES, len(self.columns)
-        if text.isspace() or (not spaced and text.count(separator) != (width - 1) * len(lines)):
-            return None
-        if self._mark == "comma":
-            if "." in text or separator == ",":
-                return None
-            lines = text.replace(",", ".").splitlines()
-        wanted = [column.number - 1 for column in columns]
-        try:
-            if not spaced:
-                return np.loadtxt(lines, delimiter=separator, usecols=wanted, ndmin=2)
-            values = np.loadtxt(lines, ndmin=2)
-        except ValueError:
-            return None
-        return values[:, wanted] if values.shape[1] == width else None
+            text = _whole_lines(file)
+            while len(following := _whole_lines(file)) > _FOOTER_CHARACTERS:
+                yield before, text
+                before, text = before + text.count("\n"), following
+            # Where the first column is text, `stop` may be data.
+            text += following
+            yield before, without_footer(text) if self.columns[0].numeric else text
 
     def _all_rows(self) -> Iterator[tuple[int, list[str]]]:
-        for before, lines in self._chunks():
-            yield from self._rows(before, lines)
+        for before, text in self._chunks():
+            yield from self._rows(before, text)
 
-    def _rows(self, before: int, lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self, before: int, text: str) -> Iterator[tuple[int, list[str]]]:
         """The rows of data, each with its line number and a cell for every column."""
-        width, names = len(self.columns), self._layout.names
+        width, names, lines = len(self.columns), self._layout.names, StringIO(text).readlines()
         try:
             for at, cells in split(lines, self._layout.separator):
                 if is_remark(cells) or cells == names:
@@ -165,6 +169,16 @@ class TextTable(Sheet):
             cell = cells[column.number - 1].strip()[:_SHOWN_CHARACTERS]
             raise InputError(f"{self.path}: line {line}, {column}: {cell!r} {error}") from error
         return np.array(values, dtype=float)
+
+
+def _whole_lines(file: IO[str]) -> str:
+    text = file.read(_CHUNK_CHARACTERS) + file.readline(_MAX_LINE_CHARACTERS)
+    if '"' in text and text.count('"') % 2:  # a line break inside a quoted cell
+        for line in islice(file, _TOP_LINES):
+            text += line
+            if line.count('"') % 2:
+                break
+    return text
 
 
 class CsvWriter:

@@ -1,6 +1,6 @@
 """Finds a sheet's time column and its unit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from driver_vitals.recordings.sheets import Column, Sheet
 from driver_vitals.signals import Floats
 
 _MIN_RISING_SHARE = 0.999  # of the steps of an unnamed column that is taken for the time
+_UNIX_TIMES_S = (1.4e9, 2.5e9)  # 2014 to 2049
 
 
 def find_time_column(sheet: Sheet, options: ReadOptions) -> Column | None:
@@ -26,9 +27,9 @@ def find_time_column(sheet: Sheet, options: ReadOptions) -> Column | None:
     for column in sheet.columns[:2]:
         if column.rate_hz or not column.numeric or column.role not in ("", "index"):
             break
-        if not _rises(values := sheet.head(column)):
+        if not rises(sheet, column):
             break
-        counts = column.role == "index" or bool(np.all(np.diff(values) == 1))
+        counts = column.role == "index" or bool(np.all(np.diff(sheet.head(column)) == 1))
         if not counts or column.unit in SECONDS_PER or options.time_unit:
             return column
         if options.rate_hz:
@@ -36,7 +37,9 @@ def find_time_column(sheet: Sheet, options: ReadOptions) -> Column | None:
     return None
 
 
-def _rises(values: Floats) -> bool:
+def rises(sheet: Sheet, column: Column) -> bool:
+    """Whether a column starts as a clock or a counter does."""
+    values = sheet.head(column)
     if len(values) < 2 or values[-1] <= values[0]:
         return False
     return bool(np.mean(np.diff(values) >= 0) >= _MIN_RISING_SHARE)
@@ -52,13 +55,26 @@ def seconds_per_unit(
         return SECONDS_PER[unit]
     if column.role == "index" and options.rate_hz:
         return 1 / options.rate_hz
-    step = usual_step(sheet.head(column))
+    values = sheet.head(column)
+    for unit in ("s", "ms", "us", "ns") if len(values) else ():
+        if _UNIX_TIMES_S[0] < values[0] * SECONDS_PER[unit] < _UNIX_TIMES_S[1]:
+            return SECONDS_PER[unit]
+    step = usual_step(values)
     if scale := guess(step):
         return scale
     raise sheet.error(
         f"{column} steps by {step:g} and names no unit; give --time-unit, "
         "or --rate if it counts samples"
     )
+
+
+def stamps_s(sheet: Sheet, time: Column, scale: float) -> Iterator[Floats]:
+    """The chunks of a time column. Some loggers put a clock's milliseconds in the next one."""
+    following = sheet.columns[time.number : time.number + 1]
+    beside = time.clock and following and following[0].name.lower() == "ms"
+    if beside and np.all(sheet.head(following[0]) < 1000) and not np.any(sheet.head(time) % 1):
+        return (chunk[:, 0] + chunk[:, 1] / 1000 for chunk in sheet.read([time, *following]))
+    return (chunk[:, 0] * scale for chunk in sheet.read([time]))
 
 
 def usual_step(values: Floats) -> float:

@@ -1,5 +1,6 @@
 """Tables of things that happened during a drive, with optional ratings of each."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,7 +42,7 @@ def read_timed_events(path: Path, options: ReadOptions) -> TimedEvents:
     for row in np.flatnonzero(np.isnan(time_s))[:1]:
         raise table.error(f"{time} is empty", int(row))
     kind = _kind_column(table)
-    kinds = [text or "unnamed" for text in table.texts(kind)] if kind else ["event"] * len(time_s)
+    kinds = _one_spelling(table.texts(kind)) if kind else ["event"] * len(time_s)
     rated = [
         column
         for column in value_columns(table, time)
@@ -68,6 +69,15 @@ def onto_drive(time_s: Floats, origin_s: float, duration_s: float) -> Floats:
 def _kind_column(table: TextTable) -> Column | None:
     texts = [c for c in table.columns if c.name and not c.numeric and c.role != "date"]
     return next(iter(table.with_role("kind") + texts), None)
+
+
+def _one_spelling(texts: list[str]) -> list[str]:
+    """`Horn`, `horn` and `horn.` are one kind, called as it most often is."""
+    usual: dict[str, str] = {}
+    keys = {text: text.casefold().rstrip(".。") for text in texts}
+    for text, _ in Counter(texts).most_common():
+        usual.setdefault(keys[text], text)
+    return [usual[keys[text]] or "unnamed" for text in texts]
 
 
 def _rating_name(table: TextTable, column: Column) -> str:
