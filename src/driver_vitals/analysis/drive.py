@@ -1,6 +1,6 @@
 """Runs one recording through the chain and writes its folder of results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from math import isfinite
@@ -12,27 +12,24 @@ import numpy as np
 from driver_vitals.analysis import drive_report
 from driver_vitals.analysis.event_locked import Trial, heart_rate_series, measure_trials
 from driver_vitals.analysis.event_report import add_event_analysis, write_trials
+from driver_vitals.analysis.feed import Feed
 from driver_vitals.analysis.outputs import DriveTables, History
 from driver_vitals.analysis.reference import Comparison, Reference
 from driver_vitals.analysis.traces import Waves
 from driver_vitals.analysis.vascular_report import add_lissajous_figure, vascular_panels
 from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.biosignals.extractor import ExtractorSettings
-from driver_vitals.chain import Chain, Event
+from driver_vitals.chain import Chain
 from driver_vitals.errors import InputError
 from driver_vitals.pressure.estimator import PressureSettings
-from driver_vitals.pressure.events import CuffReading
-from driver_vitals.recordings.reader import BeatList, ReadOptions, SignalRecording, open_recording
+from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.timed_events import onto_drive, read_timed_events
+from driver_vitals.response.rehearsal import rehearse
 from driver_vitals.risk.inference import RiskSettings
-from driver_vitals.signals import SignalBlock
 from driver_vitals.storage import save_document
-from driver_vitals.vascular.events import VascularBeat
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "drive summary", 1  # the version covers the folder's tables
 _SIGNAL_ROW_S, _BEAT_LIST_ROW_S = 1.0, 10.0  # between the rows of vitals.csv
-_BEATS_AT_ONCE = 256
-_GAP_AT_ONCE_S = 600.0
 
 Progress = Callable[[float, float], None]  # seconds done, and seconds in all or NaN
 
@@ -56,6 +53,7 @@ class Job:
 class Result:
     summary: dict[str, Any]
     trials: list[Trial] = field(default_factory=list)
+    comparison: Comparison | None = None
     error: str = ""
 
 
@@ -78,25 +76,23 @@ def analyze_drive(job: Job, progress: Progress | None = None) -> Result:
     save_document(job.folder / "summary.json", SUMMARY_FORMAT, SUMMARY_VERSION, body)
     if job.report:
         drive.write_report(summary, comparison, trials)
-    return Result(body, trials)
+    return Result(body, trials, comparison)
 
 
 class _Drive:
-    """Reads everything that can be refused before anything is written."""
+    """Opens everything that can be refused before anything is written."""
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._recording = recording = open_recording(job.path, job.reading)
-        self._signal = recording if isinstance(recording, SignalRecording) else None
+        self._feed = Feed(job.path, job.reading, keep=job.report)
         self.history, self.waves, self.reference = History(), Waves(), Reference()
-        self._vascular: list[VascularBeat] = []
         # The flags about columns and rates describe the recording, not the tables beside it.
         text = ReadOptions(
             encoding=job.reading.encoding,
             decimal=job.reading.decimal,
             date_order=job.reading.date_order,
         )
-        span = recording.origin_s, recording.duration_s
+        span = self._feed.recording.origin_s, self._feed.recording.duration_s
         for path in job.references:
             self.reference.add(path, text, *span)
         self.events = read_timed_events(job.events, text) if job.events else None
@@ -107,87 +103,50 @@ class _Drive:
                 raise InputError(f"{job.events}: {cause}; give time_s from its start")
 
     def run(self, progress: Progress | None) -> dict[str, Any]:
-        job, signal = self._job, self._signal
+        job, feed, seat = self._job, self._feed, self._feed.seat
         chain = Chain(job.extractor, job.pressure, job.risk)
-        for reading in (
-            signal.bag.cuff_readings() if signal and signal.bag else ()
-        ):
-            chain.calibrate(CuffReading(*reading))
-        if signal and signal.bedside and job.report:
-            self._vascular = _vascular_beats(signal.bedside)
+        if not job.pressure.cuff_systolic_mmhg:
+            feed.use_cuff_readings(chain)
         # Without a use for them, nothing is kept and memory does not grow with the drive.
         history = self.history if job.report or job.references or job.events else None
         with ExitStack() as files:
-            step_s = _SIGNAL_ROW_S if signal else _BEAT_LIST_ROW_S
-            tables = DriveTables(job.folder, step_s, files, history)
-            for end_s, block, events in _run(chain, self._recording):
-                tables.add(events)
-                if block and (job.report or job.events):
-                    self.waves.add(block, events)
+            row_s = _SIGNAL_ROW_S if seat else _BEAT_LIST_ROW_S
+            tables = DriveTables(job.folder, row_s, files, history)
+            for step in feed.steps(chain):
+                tables.add(step.events)
+                if step.block and (job.report or job.events):
+                    self.waves.add(step.block, step.events)
                 if progress:
-                    progress(end_s, self._recording.duration_s)
-            figures = tables.finish(end_s)
+                    progress(step.end_s, feed.recording.duration_s)
+            figures = tables.finish(step.end_s)
         chain.close()
-        notes = [*(signal.notes if signal else ()), chain.pressure.problem, chain.risk.problem]
         return {
             "input": str(job.path),
-            "channels": list(signal.channels) if signal else [],
-            "rate_hz": signal.rate_hz if signal else None,
-            "method": job.extractor.method if signal else None,
+            "channels": list(seat.channels) if seat else [],
+            "rate_hz": seat.rate_hz if seat else None,
+            "method": job.extractor.method if seat else None,
             **figures,
-            "notes": [note for note in notes if note],
+            "notes": list(filter(None, (*feed.notes, chain.pressure.problem, chain.risk.problem))),
         }
 
     def write_report(
         self, summary: dict[str, Any], comparison: Comparison | None, trials: list[Trial]
     ) -> None:
-        end_s, alerts = summary["duration_s"], self.history.alerts
+        end_s, alerts, feed = summary["duration_s"], self.history.alerts, self._feed
+        responses = feed.responses or rehearse(alerts, end_s)
         page = drive_report.start_page(self._job.folder.name, summary)
         panels = drive_report.wave_panels(self.waves)
         panels += drive_report.vital_panels(self.history, self.reference)
-        panels += vascular_panels(self._vascular) if self._vascular else []
+        panels += vascular_panels(feed.vascular) if feed.vascular else []
         spans = drive_report.alert_spans(alerts, end_s)
-        spans += drive_report.response_spans([], end_s)
+        spans += drive_report.response_spans(responses, end_s)
         spans += drive_report.event_spans(self.events) if self.events else []
         page.timeline(max(end_s, TICK_S), panels, spans)
-        add_lissajous_figure(page, self._vascular)
-        drive_report.add_decisions(page, alerts, [])
+        add_lissajous_figure(page, feed.vascular)
+        drive_report.add_alerts(page, alerts)
+        drive_report.add_responses(page, responses, recorded=bool(feed.responses))
         if comparison:
             comparison.add_to(page)
         if trials:
             add_event_analysis(page, trials)
         page.write(self._job.folder / "report.html")
-
-
-def _vascular_beats(bedside: SignalRecording) -> list[VascularBeat]:
-    from driver_vitals.vascular.monitor import VascularMonitor, VascularSettings
-
-    monitor = VascularMonitor(VascularSettings())
-    return [beat for block in bedside.blocks() for beat in monitor.process(block)]
-
-
-def _run(
-    chain: Chain, recording: SignalRecording | BeatList
-) -> Iterator[tuple[float, SignalBlock | None, list[Event]]]:
-    """The time reached, the block if there is one, and the events, for each part of the input."""
-    if isinstance(recording, BeatList):
-        for start in range(0, len(recording.times_s), _BEATS_AT_ONCE):
-            times_s = recording.times_s[start : start + _BEATS_AT_ONCE]
-            yield float(times_s[-1]), None, chain.process_beats(times_s)
-        return
-    for block in _with_short_gaps(recording):
-        yield block.end_s, block, chain.process(block)
-
-
-def _with_short_gaps(recording: SignalRecording) -> Iterator[SignalBlock]:
-    """The blocks, with a missing sample now and then in a gap, whose ticks would fill memory."""
-    reached = 0
-    for block in recording.blocks():
-        step = round(_GAP_AT_ONCE_S * block.rate_hz)
-        missing = np.full((1, len(block.channels)), np.nan)
-        for sample in range(reached + step, block.first_sample, step):
-            yield SignalBlock(block.channels, block.rate_hz, sample, missing)
-        reached = block.next_sample
-        yield block
-    if not reached:
-        raise InputError(f"{recording.path}: the recording holds no samples")

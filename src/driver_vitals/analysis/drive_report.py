@@ -132,10 +132,8 @@ def event_spans(events: TimedEvents) -> list[Span]:
     return [Span("Events", a, b, "event", kind) for a, b, kind in zip(*columns, strict=True)]
 
 
-def add_decisions(
-    page: Page, alerts: Sequence[Alert], responses: Sequence[tuple[float, Response]]
-) -> None:
-    """List the cautions and dangers, and what the responder made of them."""
+def add_alerts(page: Page, alerts: Sequence[Alert]) -> None:
+    """List the cautions and dangers; the gravest, where there are too many."""
     page.heading("Alerts and responses")
     raised = [alert for alert in alerts if alert.level >= Level.CAUTION]
     if not raised:
@@ -150,13 +148,20 @@ def add_decisions(
     title = "Alerts" + f" ({len(shown)} of {len(raised)})" * (len(shown) < len(raised))
     header = ["time", "level", "cause", "condition", "evidence"]
     page.table(Table(title, header, rows), [alert.time_s for alert in shown])
-    if acted := responses[1 : _MAX_LISTED_ALERTS + 1]:
-        rows = [[clock(t), _words(r.state), r.cause, figure(r.speed_mps)] for t, r in acted]
-        title = "Responder, with a simulated vehicle and nobody to cancel"
-        page.table(
-            Table(title, ["time", "state", "cause", "speed, m/s"], rows), [t for t, _ in acted]
-        )
     page.text("Click a row to zoom to it.")
+
+
+def add_responses(page: Page, responses: Sequence[tuple[float, Response]], recorded: bool) -> None:
+    """List the responder's changes of state, and say where they come from."""
+    if changes := responses[1 : _MAX_LISTED_ALERTS + 1]:
+        rows = [[clock(t), _words(r.state), r.cause, figure(r.speed_mps)] for t, r in changes]
+        table = Table("Responder", ["time", "state", "cause", "speed, m/s"], rows)
+        page.table(table, [time_s for time_s, _ in changes])
+    page.text(
+        "The responder's states are those in the bag. The alerts are worked out anew."
+        if recorded
+        else "The responder is simulated, with its default settings and nobody to cancel."
+    )
 
 
 def _words(value: Enum) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 BATCH_TABLE, BATCH_EVENTS_PAGE = "summary.csv", "events.html"
-_RESULT_STEMS = ("beats", "vitals", "alerts", "response", "trials")
+_RESULT_STEMS = ("beats", "vitals", "alerts", "trials")
 
 
 def result_folders(inputs: Sequence[Path], out: Path, also_read: Sequence[Path] = ()) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 from math import nan
 
 import numpy as np
@@ -45,13 +46,13 @@ class Waves:
             if name not in self.channels:
                 self.channels[name] = Envelope(block.rate_hz, _CHANNEL_POINTS)
             self.channels[name].add(block.first_sample, samples)
-        waves = [event.wave for event in events if type(event) is Vitals]
-        if waves:
-            first_sample = round(waves[0].time_s * WAVE_RATE_HZ)
-            self.pulse.add(first_sample, np.concatenate([wave.pulse for wave in waves]))
-            self._add_breathing(waves)
+        waves = [e.wave for e in events if type(e) is Vitals and len(e.wave.pulse)]
+        # Ticks follow one another, but not across a long gap.
+        for _, run in groupby(enumerate(waves), lambda at: round(at[1].time_s / TICK_S) - at[0]):
+            self._add_ticks([wave for _, wave in run])
 
-    def _add_breathing(self, waves: list[PulseWave]) -> None:
-        self._breathing.extend([nan] * (round(waves[0].time_s / TICK_S) - len(self._breathing)))
-        ticks = np.concatenate([wave.breathing for wave in waves]).reshape(len(waves), -1)
-        self._breathing.extend(ticks.mean(axis=1))
+    def _add_ticks(self, waves: list[PulseWave]) -> None:
+        start_s = waves[0].time_s
+        self.pulse.add(round(start_s * WAVE_RATE_HZ), np.concatenate([w.pulse for w in waves]))
+        self._breathing.extend([nan] * (round(start_s / TICK_S) - len(self._breathing)))
+        self._breathing.extend(np.mean([wave.breathing for wave in waves], axis=1))

@@ -79,11 +79,11 @@ def _jobs(arguments: argparse.Namespace) -> list[Job]:
     if arguments.model:
         Forecaster(arguments.model)  # refuse a bad model once, not for each drive
     model = str(_absolute(arguments.model)) if arguments.model else ""
-    reading, pressure = read_options(arguments), _pressure(arguments.cuff, arguments.driver)
+    reading, pressure = read_options(arguments), pressure_settings(arguments.cuff, arguments.driver)
     extractor = ExtractorSettings(method=arguments.method)
     risk = RiskSettings(driver=arguments.driver, model=model)
-    references = [tuple(_beside(path, p) for p in arguments.reference) for path in inputs]
-    events = [_beside(path, arguments.events) if arguments.events else None for path in inputs]
+    references = [tuple(beside(path, p) for p in arguments.reference) for path in inputs]
+    events = [beside(path, arguments.events) if arguments.events else None for path in inputs]
     read = [*(path for paths in references for path in paths), *filter(None, events)]
     folders = result_folders(inputs, out, read)
     return [
@@ -96,12 +96,14 @@ def _absolute(path: Path | str) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _beside(path: Path, pattern: str) -> Path:
+def beside(path: Path, pattern: str) -> Path:
+    """The file that `pattern` names for one input."""
     parts = {"{dir}": str(path.parent), "{stem}": stem_of(path)}
     return _absolute(re.sub(r"\{(dir|stem)\}", lambda found: parts[found[0]], pattern))
 
 
-def _pressure(cuff: str | None, driver: str) -> PressureSettings:
+def pressure_settings(cuff: str | None, driver: str = "") -> PressureSettings:
+    """The settings that --cuff and --driver ask for."""
     if cuff is None:
         return PressureSettings(driver=driver)
     try:
