@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-import yaml
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.reader import ReaderError
 
 from driver_vitals.errors import InputError
 
@@ -16,11 +17,17 @@ def read_parameter_file(path: Path) -> dict[str, dict[str, Any]]:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: a parameter file may hold {MAX_BYTES} bytes at most")
-        document = yaml.safe_load(path.read_bytes())
+        # Unlike PyYAML it refuses a repeated key, which would drop a section in silence.
+        parser = YAML(typ="safe", pure=True)
+        parser.version = (1, 1)  # ROS reads yes and no as flags
+        document = parser.load(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from error
+    except ReaderError as error:
+        raise InputError(f"{path}: byte {error.position} is not UTF-8 text; save it so") from error
+    except YAMLError as error:
+        cause = " ".join(str(error).partition("To suppress")[0].split())
+        raise InputError(f"{path}: not valid YAML: {cause}") from error
     return _sections(document or {}, "", path)
 
 

@@ -63,6 +63,7 @@ def test_a_simulation_keeps_one_pace_and_waits_for_every_node(plan):
     ("text", "cause"),
     [
         ("a: [", "not valid YAML"),
+        ("responder: {ros__parameters: {mute_s: 9}}\nresponder: {}", "duplicate key"),
         ("warning_s: 5", "ros__parameters"),
         ("/other/responder: {ros__parameters: {warning_s: 5}}", "no section names a node"),
         ("responder: {ros__parameters: {warning_s: }}", "warning_s"),
