@@ -11,15 +11,16 @@ from math import isfinite, nan, pi, sqrt
 import numpy as np
 
 from driver_vitals.biosignals.breathing_rate import BreathingRate
-from driver_vitals.biosignals.events import WAVE_RATE_HZ, Beat, SignalQuality
+from driver_vitals.biosignals.events import WAVE_RATE_HZ, Beat, Contact, SignalQuality
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
 LOW_HZ, HIGH_HZ = 0.08, 0.9
 SLOW_SHARE = 0.001  # of the signal's power; with less in the band, the sensor has no slow content
-SHARE_TIME_S = 20.0
+SHARE_TIME_S = 5.0
 SWITCH_RATIO = 3.0  # hysteresis round SLOW_SHARE
 AMPLITUDE_STALE_S = 3.0
+SETTLING_S = 3.0  # the filter rings this long after a disturbance
 
 _LOW_STEP, _HIGH_STEP = (2 * pi * hz / WAVE_RATE_HZ for hz in (LOW_HZ, HIGH_HZ))
 _DAMPING = sqrt(2)  # Butterworth
@@ -32,6 +33,7 @@ class Breathing:
         self._body_filter, self._swell_filter = _new_filter(), _new_filter()
         self._from_swell = False
         self._amplitude, self._amplitude_s = nan, 0.0
+        self._calm_from_s = 0.0
         self._rate = BreathingRate()
 
     @property
@@ -51,7 +53,10 @@ class Breathing:
         if self._from_swell:
             held = np.full(len(body), self._held_amplitude(time_s, beats))
             mean, _ = _band_pass(held, self._swell_filter, wave)
-        self._rate.add(nan if signal.clipping or signal.missing else mean)
+        if signal.movement or signal.clipping or signal.missing:
+            self._calm_from_s = time_s + SETTLING_S
+        is_occupied = signal.contact == Contact.PRESENT
+        self._rate.add(mean if time_s >= self._calm_from_s else nan, is_occupied)
         return wave
 
     def _held_amplitude(self, time_s: float, beats: tuple[Beat, ...]) -> float:
@@ -73,7 +78,7 @@ def _band_pass(samples: Floats, state: Floats, wave: Floats) -> tuple[float, flo
             wave[i] = state[_DRIFT] = total = nan
             continue
         if np.isnan(state[_DRIFT]):  # start from the signal's level, so that no step rings
-            state[_DRIFT] = sample
+            state[_DRIFT] = np.nanmean(samples[i:])
             state[_DRIFT_SLOPE] = state[_WAVE] = state[_WAVE_SLOPE] = 0.0
         state[_DRIFT] += _LOW_STEP * state[_DRIFT_SLOPE]
         fast = sample - state[_DRIFT] - _DAMPING * state[_DRIFT_SLOPE]

@@ -20,8 +20,11 @@ HOLD_S = 10.0  # how long the last rate stands while the spectrum is unclear
 SLOWEST_PER_MIN, FASTEST_PER_MIN, STEP_PER_MIN = 5.0, 42.0, 0.5  # a margin round 6 to 40
 MEMORY = 0.3  # weight of the earlier spectra
 MIN_SHARE = 0.24  # of the wave's power, that a rate and its harmonics must explain
+MIN_SHARE_UNOCCUPIED = 0.45  # where nothing else shows a body; noise seldom reaches it
 DRIFT_PER_MIN = 4.5  # towards this rate the demand rises to all of it, for drift looks alike
 FUNDAMENTAL_SHARE = 0.5  # a peak this high at a half or a third of the top one is the true rate
+SAME_RATE = 0.15  # within this share of the last rate, half that height will do
+MIN_CYCLES = 2.2  # that the undisturbed part of the window must hold
 BREATH_SPREAD = 0.4  # a breath's length lies within this share of the spectrum's period
 MIN_BREATHS = 3
 BURST_RATIO = 2.0  # stretches this much larger than the usual are movements, and are faded out
@@ -44,13 +47,14 @@ class BreathingRate:
         self._spectrum = np.zeros(_BINS)
         self._ticks = self._clear_tick = 0
 
-    def add(self, value: float) -> None:
+    def add(self, value: float, is_occupied: bool) -> None:
         """Take one tick's mean of the wave; NaN where it is missing or disturbed."""
         self._wave[self._ticks % _TICKS] = value
         self._ticks += 1
         if self._ticks % _RENEWAL_TICKS:
             return
-        per_min = _estimate(self._wave, self._ticks, _BASIS, self._spectrum)
+        share = MIN_SHARE if is_occupied else MIN_SHARE_UNOCCUPIED
+        per_min = _estimate(self._wave, self._ticks, _BASIS, self._spectrum, self.per_min, share)
         if not isnan(per_min):
             self.per_min, self._clear_tick = per_min, self._ticks
         elif (self._ticks - self._clear_tick) * TICK_S > HOLD_S:
@@ -58,7 +62,9 @@ class BreathingRate:
 
 
 @kernel
-def _estimate(ring: Floats, oldest: int, basis: Floats, spectrum: Floats) -> float:
+def _estimate(
+    ring: Floats, oldest: int, basis: Floats, spectrum: Floats, last_per_min: float, min_share: float
+) -> float:
     """Add the window to `spectrum`, as shares of its power, and return a clear rate or NaN."""
     wave, weights = _weighted(ring, oldest)
     sums = np.zeros(2 * _BINS)
@@ -75,8 +81,9 @@ def _estimate(ring: Floats, oldest: int, basis: Floats, spectrum: Floats) -> flo
             spectrum[k] += (
                 (1 - MEMORY) * 2 * (sums[k] ** 2 + sums[_BINS + k] ** 2) / (power * weight)
             )
-    per_min = _pick(spectrum) if power > 0 else nan
-    return nan if np.isnan(per_min) else _time_breaths(wave, weights, per_min)
+    per_min = _pick(spectrum, last_per_min / STEP_PER_MIN, min_share) if power > 0 else nan
+    cycles = per_min * weight / _TAPER.mean() / _TICKS_PER_MIN
+    return _time_breaths(wave, weights, per_min) if cycles >= MIN_CYCLES else nan
 
 
 @kernel
@@ -103,11 +110,12 @@ def _weighted(ring: Floats, oldest: int) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _pick(spectrum: Floats) -> float:
+def _pick(spectrum: Floats, last_bin: float, min_share: float) -> float:
     peak = top = _highest_peak(spectrum, _FIRST_BIN, _BINS)
     for harmonic in range(2, 4):
         below = _highest_peak(spectrum, top // harmonic - 2, top // harmonic + 3)
-        if below and spectrum[below] >= FUNDAMENTAL_SHARE * spectrum[top]:
+        least = FUNDAMENTAL_SHARE / (2 if abs(below / last_bin - 1) < SAME_RATE else 1)
+        if below and spectrum[below] >= least * spectrum[top]:
             peak = below
     if not peak:
         return nan
@@ -115,7 +123,7 @@ def _pick(spectrum: Floats) -> float:
     for harmonic in range(2, 4):
         above = _highest_peak(spectrum, harmonic * (peak - 1) - 1, harmonic * (peak + 1) + 2)
         share += spectrum[above] if above else 0.0
-    if share < MIN_SHARE + (1 - MIN_SHARE) * (DRIFT_PER_MIN / (peak * STEP_PER_MIN)) ** 2:
+    if share < min_share + (1 - min_share) * (DRIFT_PER_MIN / (peak * STEP_PER_MIN)) ** 2:
         return nan
     return STEP_PER_MIN * _vertex(spectrum, peak)
 
