@@ -17,7 +17,7 @@ class Rig:
     def __init__(self, graph, name="rig", speed_kmh=None, **parameters):
         self.graph, self.name = graph, name
         self.folder = graph.folder / name
-        self.responses, self.stamps_s, self.reports = [], [], []
+        self.responses, self.stamps_s, self.reports, self.report_stamps_s = [], [], [], []
         self.parameters = {"responder": {"state_directory": str(self.folder), **parameters}}
         self._clients = {}
         self._follow(Response, "response", self._on_response)
@@ -92,6 +92,7 @@ class Rig:
         self.responses.append(from_message(Response, message))
 
     def _on_report(self, message):
+        self.report_stamps_s.append(stamp_ns(message) / 1e9)
         self.reports.append(from_message(VehicleState, message))
 
 

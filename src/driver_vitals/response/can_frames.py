@@ -7,6 +7,8 @@ import cantools
 from crccheck.crc import Crc8SaeJ1850
 
 from driver_vitals.errors import InputError
+from driver_vitals.response.events import Fault, State
+from driver_vitals.response.settings import CAR_LIMIT_MPS2
 
 REQUEST, STATUS, CABIN = "StopRequest", "VehicleStatus", "CabinStatus"
 LAMPS = {
@@ -24,6 +26,15 @@ SIGNALS = {
     CABIN: (*BUTTONS, "SeatOccupied", "SteeringActive"),
 }
 COUNTS = 16
+# A signal too short for these would wrap round, and a speed in another unit would fake rest.
+LARGEST = {
+    "Command": 2,
+    "Deceleration": CAR_LIMIT_MPS2,
+    "State": max(State),
+    "Fault": max(Fault),
+    "Counter": COUNTS - 1,
+}
+UNITS = {"Speed": "km/h", "Accelerator": "%"}
 LARGEST_DBC_BYTES = 5_000_000
 
 
@@ -90,6 +101,12 @@ def _checked(database: Any, name: str, path: Path) -> Any:
     signals = {signal.name: signal for signal in message.signals}
     if missing := [key for key in (*SIGNALS[name], "Counter", "Checksum") if key not in signals]:
         raise InputError(f"{path}: {name} lacks {', '.join(missing)}")
+    for key, signal in signals.items():
+        most = (2 ** (signal.length - signal.is_signed) - 1) * signal.scale + signal.offset
+        if key in LARGEST and not signal.offset <= 0 <= LARGEST[key] <= most:
+            raise InputError(f"{path}: {key} of {name} cannot hold {LARGEST[key]:g} and 0")
+        if key in UNITS and signal.unit != UNITS[key]:
+            raise InputError(f"{path}: {key} of {name} must be in {UNITS[key]}")
     checksum = signals["Checksum"]
     first_bit = 0 if checksum.byte_order == "little_endian" else 7
     if checksum.length != 8 or checksum.start % 8 != first_bit:

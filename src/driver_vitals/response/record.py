@@ -3,6 +3,7 @@
 import json
 import os
 from collections import deque
+from contextlib import suppress
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -116,5 +117,6 @@ class Record:
                     line = line[file.write(line) :]
                 os.fsync(file.fileno())
             except OSError:
-                file.truncate(size)
+                with suppress(OSError):
+                    file.truncate(size)
                 raise
