@@ -32,6 +32,8 @@ class CollapsingPulse:
 
     def add(self, beat: Beat) -> None:
         recent, before = self._recent, self._before
+        if beat.index < 8:
+            return
         recent.append(beat)
         start_s = beat.time_s - self._settings.sustained_s
         while recent[0].time_s < start_s:
@@ -52,6 +54,8 @@ class CollapsingPulse:
         if len(recent) < FEWEST_NOW or len(before) < FEWEST_BEFORE:
             return None
         earlier = sorted([beat.strength for beat in before])
+        if median([b.amplitude for b in recent]) > 0.75 * median([b.amplitude for b in before]):
+            return None
         self._healthy_strength = earlier[len(earlier) // 2]
         share = self.strength / self._healthy_strength
         if share > self._settings.collapsed_strength:
