@@ -18,7 +18,10 @@ from driver_vitals.response.handshake import Handshake
 from driver_vitals.response.ramp import Ramp
 
 DBC = resource_path("config", "driver_vitals.dbc")
-BRAKING = Response(State.DECELERATING, deceleration_mps2=2.0)
+
+
+def braking(speed_mps):
+    return Response(State.DECELERATING, deceleration_mps2=2.0, speed_mps=abs(speed_mps))
 
 
 @pytest.fixture(scope="module")
@@ -127,17 +130,18 @@ def test_a_request_that_lands_after_its_cancel_is_withdrawn_not_adopted():
 def test_the_ramp_falls_by_the_demand_whatever_the_odometrys_noise(speed_mps):
     ramp, noise, commands = Ramp(), np.random.default_rng(0), []
     ramp.observe(speed_mps, 0.0)
+    measured_mps = speed_mps
     for step in range(120):
-        commands.append(ramp.step(BRAKING, step * 0.05)[0])
-        ramp.observe(commands[-1] + noise.uniform(-0.3, 0.3) if step % 9 else nan, 0.0)
+        commands.append(ramp.step(braking(measured_mps), step * 0.05)[0])
+        measured_mps = commands[-1] + noise.uniform(-0.3, 0.3) if step % 9 else nan
+        ramp.observe(measured_mps, 0.0)
     expected = np.sign(speed_mps) * np.maximum(10 - 0.1 * np.arange(120), 0)
     np.testing.assert_allclose(commands, expected, atol=1e-9)
 
 
 def test_the_ramp_never_guesses_a_speed_nor_fights_harder_braking():
     ramp = Ramp()
-    assert ramp.step(BRAKING, 0.0) is None
-    ramp.observe(10.0, 0.0)
-    assert ramp.step(BRAKING, 0.05) == (10, 0)
-    ramp.observe(3.0, 0.0)
-    assert ramp.step(BRAKING, 0.1) == (3.5, 0)
+    ramp.observe(20.0, 0.0)  # gone stale
+    assert ramp.step(braking(nan), 0.0) is None
+    assert ramp.step(braking(10), 0.05) == (10, 0)
+    assert ramp.step(braking(3), 0.1) == (3.5, 0)

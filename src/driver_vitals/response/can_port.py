@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from math import inf
+from typing import Any
 
 import can
 
@@ -20,7 +21,7 @@ class CanPort:
         self._interface, self._channel, self._bitrate = interface, channel, bitrate
         # Only where the kernel filters: python-can's own filter ends a poll at the first stranger.
         filters = [{"can_id": identifier, "can_mask": 0x1FFFFFFF} for identifier in wanted]
-        self._options = {"can_filters": filters} if interface == "socketcan" else {}
+        self._options: dict[str, Any] = {"can_filters": filters} if interface == "socketcan" else {}
         self._bus: can.BusABC | None = None
         self._tried_s = -inf
 

@@ -12,31 +12,32 @@ LARGEST_LEAD_MPS = 0.5
 
 class Ramp:
     def __init__(self) -> None:
-        self._measured_mps = self._command_mps = self._stepped_s = nan
+        self._command_mps = self._stepped_s = nan
         self._direction, self._curvature_per_m = 1.0, 0.0
 
     def observe(self, speed_mps: float, yaw_rate_per_s: float) -> None:
-        if not (isfinite(speed_mps) and isfinite(yaw_rate_per_s)):
-            return
-        self._measured_mps = abs(speed_mps)
-        # The lock takes the steering away too, so the stop keeps the curve that it began on.
-        if isnan(self._command_mps):
+        """The lock takes the steering away too, so a stop keeps the curve that it began on."""
+        if isnan(self._command_mps) and isfinite(speed_mps):
             self._direction = copysign(1.0, speed_mps)
-            rolling = self._measured_mps > ROLLING_MPS
-            self._curvature_per_m = yaw_rate_per_s / speed_mps if rolling else 0.0
+            curving = abs(speed_mps) > ROLLING_MPS and isfinite(yaw_rate_per_s)
+            self._curvature_per_m = yaw_rate_per_s / speed_mps if curving else 0.0
 
     def step(self, response: Response, now_s: float) -> tuple[float, float] | None:
-        """The speed and yaw rate to command. None outside a stop, and while no speed is known."""
+        """The speed and yaw rate to command, or None outside a stop.
+
+        Also None until the speed is known: an old one could set a standing vehicle going.
+        """
         step_s, self._stepped_s = min(now_s - self._stepped_s, LONGEST_STEP_S), now_s
         if response.state not in STOP_STATES:
             self._command_mps = nan
         elif response.state is State.HOLDING:
             self._command_mps = 0.0
         elif isnan(self._command_mps):
-            self._command_mps = self._measured_mps
+            self._command_mps = response.speed_mps
         else:
-            slower_mps = self._command_mps - response.deceleration_mps2 * step_s
-            self._command_mps = max(min(slower_mps, self._measured_mps + LARGEST_LEAD_MPS), 0.0)
+            self._command_mps = max(self._command_mps - response.deceleration_mps2 * step_s, 0.0)
+            if self._command_mps > response.speed_mps + LARGEST_LEAD_MPS:
+                self._command_mps = response.speed_mps + LARGEST_LEAD_MPS
         if isnan(self._command_mps):
             return None
         speed_mps = self._direction * self._command_mps

@@ -76,7 +76,8 @@ class ResponderNode(StageNode):
     def _open_journal(self, actuated: str) -> Journal:
         settings = self.declare(JournalSettings)
         # Two responders on one computer must not take up each other's stop.
-        default = state_directory().joinpath("responder", self.get_namespace().strip("/"))
+        domain, namespace = self.context.get_domain_id(), self.get_namespace().strip("/")
+        default = state_directory() / "responder" / str(domain) / namespace
         folder = Path(settings.state_directory or default).expanduser()
         return Journal(folder, int(settings.record_mb * BYTES_PER_MB), actuated)
 
@@ -100,14 +101,13 @@ class ResponderNode(StageNode):
             ("driver_button", policy.press_driver_button),
             ("passenger_button", policy.press_passenger_button),
         ):
-            self.create_service(Trigger, name, lambda _, answer, act=act: self._answer(act, answer))
-        self.create_service(
-            SetBool,
-            "main_switch",
-            lambda request, answer: self._answer(partial(policy.switch, request.data), answer),
-        )
+            self.create_service(Trigger, name, partial(self._answer, act))
+        self.create_service(SetBool, "main_switch", self._on_switch)
 
-    def _answer(self, act: Callable[[float], Reply], answer: Any) -> Any:
+    def _on_switch(self, request: Any, answer: Any) -> Any:
+        return self._answer(partial(self._policy.switch, request.data), request, answer)
+
+    def _answer(self, act: Callable[[float], Reply], _request: Any, answer: Any) -> Any:
         reply = act(self._now_s())
         self._step()
         answer.success, answer.message = reply.accepted, reply.message
