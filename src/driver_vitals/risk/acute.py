@@ -8,6 +8,7 @@ from driver_vitals.risk.silence import Silence
 from driver_vitals.risk.strength import CollapsingPulse
 
 DOUBTFUL_QUALITY = 0.5
+JOLT_LEVEL = 3.0  # noise this far above the pulse may have shifted the body
 
 
 def is_disturbed(signal: SignalQuality) -> bool:
@@ -30,14 +31,17 @@ class AcuteDetectors:
             self._add(beat)
         if is_disturbed(signal):
             self.interrupt(now_s)
-        elif not (signal.pulse_visible or signal.beats_only):
+        elif signal.noise_level > JOLT_LEVEL:
+            self.collapse.interrupt()
+        if not (signal.pulse_visible or signal.beats_only):
             self._slow.interrupt()
+        self.silence.update(now_s, step_s, signal, idle)
         findings = (
             self._fast.update(now_s),
-            self._slow.update(),
-            self.silence.update(now_s, step_s, signal, idle),
-            self.collapse.update(),
-            self._irregular.update(),
+            self._slow.finding,
+            self.silence.finding,
+            self.collapse.finding,
+            self._irregular.finding,
         )
         return [finding for finding in findings if finding]
 
@@ -53,7 +57,7 @@ class AcuteDetectors:
             return
         self.silence.add(beat.time_s)
         self._slow.add(beat.time_s)
-        if beat.strength > 0:
+        if beat.strength > 0 and beat.amplitude > 0:
             self.collapse.add(beat)
         if beat.interval_s > 0:
             self._fast.add(beat)

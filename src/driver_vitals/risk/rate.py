@@ -85,12 +85,12 @@ class SlowRate:
     def __init__(self, settings: RiskSettings) -> None:
         self._settings = settings
         self._run_s: deque[float] = deque(maxlen=round(settings.sustained_s * SLOW_BPM / 60) + 1)
-        self._finding: Finding | None = None
+        self.finding: Finding | None = None
 
     def interrupt(self) -> None:
         """Beats may have gone unseen."""
         self._run_s.clear()
-        self._finding = None
+        self.finding = None
 
     def add(self, time_s: float) -> None:
         run_s = self._run_s
@@ -104,10 +104,7 @@ class SlowRate:
             if rate_bpm < self._settings.very_slow_bpm:
                 level, cause = Level.DANGER, Cause.VERY_SLOW_RATE
             evidence = f"{rate_bpm:.0f} bpm for {lasted_s:.0f} s"
-            self._finding = Finding(level, cause, evidence, Condition.BRADYCARDIA)
-
-    def update(self) -> Finding | None:
-        return self._finding
+            self.finding = Finding(level, cause, evidence, Condition.BRADYCARDIA)
 
 
 class IrregularRhythm:
@@ -120,14 +117,12 @@ class IrregularRhythm:
     def __init__(self) -> None:
         self._share = 0.0
         self._interval_s, self._time_s = nan, -inf
-        self._irregular = False
+        self.finding: Finding | None = None
 
     def add(self, beat: Beat) -> None:
         if beat.time_s - self._time_s < _STALE_S:
             uneven = abs(beat.interval_s - self._interval_s) > UNEVEN_STEP * self._interval_s
             self._share += (uneven - self._share) / _IRREGULAR_BEATS
-            self._irregular = self._share > (REGULAR_SHARE if self._irregular else IRREGULAR_SHARE)
+            limit = REGULAR_SHARE if self.finding else IRREGULAR_SHARE
+            self.finding = self._FINDING if self._share > limit else None
         self._interval_s, self._time_s = beat.interval_s, beat.time_s
-
-    def update(self) -> Finding | None:
-        return self._FINDING if self._irregular else None

@@ -15,7 +15,7 @@ class RiskSettings(ProfileSettings):
     )
     very_slow_bpm: float = setting(33.0, "A rate under this is dangerous.", 20.0, 40.0)
     collapsed_strength: float = setting(
-        0.7, "A pulse that falls at once to this share of its size is collapsing.", 0.1, 0.8
+        0.74, "A pulse that falls at once to this share of its size is collapsing.", 0.1, 0.8
     )
     sustained_s: float = setting(
         9.0, "How long an extreme rate or a collapsed pulse must last.", 5.0, 30.0

@@ -1,6 +1,6 @@
 """The lost pulse: a silence in which a pulse would have been seen, with the driver still there."""
 
-from math import inf
+from math import exp, inf
 
 from driver_vitals.biosignals.events import Contact, SignalQuality
 from driver_vitals.risk.events import Cause, Condition, Level
@@ -8,70 +8,77 @@ from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.settings import RiskSettings
 
 PAUSE_S = 3.5  # a shorter silence is no finding at all
-CLEAR_SHARE = 0.6  # of the silence that counts as a lost pulse must have been free of noise
+# A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
+QUIET_PULSE_LEVEL = 0.7
+CLEAR_SHARE = 0.45  # of the silence that counts as a lost pulse must have been that quiet
 SETTLING_S = 1.5  # a movement this close to the last beat came first
 AFTER_MOVEMENT_S = 12.0
 IDLE_AFTER_MOVEMENT_S = 7.0  # the same, for a seated driver who does not steer
-QUIET_PULSE_LEVEL = 0.35
-_PROVING_BEATS = 8  # a pulse that was never followed cannot be lost
-_PROVING_INTERVAL_S = 2.5
+LONE_AFTER_S = 2.1  # a beat this long after the last may be a bump, until another follows
+LONE_DELAY_S = 0.75  # the time that other beat is given
+# A pulse that was not being followed cannot be lost: this share of the last seconds had beats.
+FOLLOWED_SHARE, FOLLOWED_S = 0.4, 15.0
 
 
 class Silence:
     def __init__(self, settings: RiskSettings) -> None:
         self._settings = settings
         self.heard_s = -inf  # the last beat that was beyond doubt
-        self._followed = 0
+        self._ended_s = -inf  # the last one that ended a silence
+        self._followed = 0.0
         self._clear_s = 0.0
         self._disturbed_s = -inf
         self._disturbed_first = False
         self.finding: Finding | None = None
 
     def add(self, time_s: float) -> None:
-        if self._followed < _PROVING_BEATS:
-            self._followed = 1 + self._followed * (time_s - self.heard_s < _PROVING_INTERVAL_S)
-        self.heard_s, self._clear_s = time_s, 0.0
-        self._disturbed_first = time_s - self._disturbed_s < SETTLING_S
+        interval_s = time_s - self.heard_s
+        if interval_s < LONE_AFTER_S:
+            self._followed += (1 - self._followed) * (1 - exp(-interval_s / FOLLOWED_S))
+        elif not self._clear_s:
+            self._followed *= exp(-interval_s / FOLLOWED_S)
+        is_lone = LONE_AFTER_S <= interval_s < inf and self.heard_s == self._ended_s
+        self.heard_s = time_s
+        if not is_lone:
+            self._ended_s, self._clear_s = time_s, 0.0
+            self._disturbed_first = time_s - self._disturbed_s < SETTLING_S
 
     def interrupt(self, now_s: float) -> None:
         self._disturbed_s, self._disturbed_first, self._clear_s = now_s, True, 0.0
 
     def forget(self) -> None:
         """Whoever sits here next must show a pulse first."""
-        self._followed = 0
+        self._followed = 0.0
 
-    def update(
-        self, now_s: float, step_s: float, signal: SignalQuality, idle: bool
-    ) -> Finding | None:
+    def update(self, now_s: float, step_s: float, signal: SignalQuality, idle: bool) -> None:
         """`idle` says that the vehicle knows the driver to be seated and not steering."""
-        self.finding = self._judge(now_s, step_s, signal, idle)
-        return self.finding
-
-    def _judge(
-        self, now_s: float, step_s: float, signal: SignalQuality, idle: bool
-    ) -> Finding | None:
-        silent_s = now_s - self.heard_s
-        if now_s == self._disturbed_s:
-            return None
-        if not signal.pulse_visible or self._followed < _PROVING_BEATS:
-            return None
+        self.finding = None
+        is_quiet = signal.pulse_visible and signal.pulse_level < QUIET_PULSE_LEVEL
+        if not is_quiet or now_s == self._disturbed_s or self._followed < FOLLOWED_SHARE:
+            return
         self._clear_s += step_s
-        if silent_s < PAUSE_S or signal.pulse_level > QUIET_PULSE_LEVEL:
-            return None
-        if self._disturbed_first:
-            needed_s = IDLE_AFTER_MOVEMENT_S if idle else AFTER_MOVEMENT_S
-            if self._clear_s < needed_s or signal.contact != Contact.PRESENT:
-                return None
-            return _lost(silent_s, "the driver moved first, but still rests against the seat")
+        silent_s = now_s - self._ended_s
+        if not self._disturbed_first:
+            self.finding = self._judge(silent_s, now_s)
+        elif signal.contact == Contact.PRESENT and self._clear_s >= (
+            IDLE_AFTER_MOVEMENT_S if idle else AFTER_MOVEMENT_S
+        ):
+            self.finding = _lost(silent_s, "the driver moved, but still rests against the seat")
+
+    def _judge(self, silent_s: float, now_s: float) -> Finding | None:
         needed_s = self._settings.pulse_lost_s
-        if self._clear_s < CLEAR_SHARE * needed_s:
+        if silent_s < PAUSE_S or self._clear_s < CLEAR_SHARE * needed_s:
             return None
-        if silent_s < needed_s:
-            evidence = f"no beat for {silent_s:.1f} s"
-            return Finding(Level.CAUTION, Cause.ODD_RHYTHM, evidence, Condition.UNKNOWN)
-        return _lost(silent_s, "no movement came first")
+        if self.heard_s > self._ended_s:
+            needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
+        if silent_s >= needed_s:
+            return _lost(silent_s, "no movement came first")
+        if now_s - self.heard_s < PAUSE_S:
+            return None
+        evidence = f"no beat for {silent_s:.1f} s"
+        return Finding(Level.CAUTION, Cause.ODD_RHYTHM, evidence, Condition.UNKNOWN)
 
 
 def _lost(silent_s: float, circumstance: str) -> Finding:
-    evidence = f"no beat for {silent_s:.1f} s, though one would be visible; {circumstance}"
+    evidence = f"no pulse for {silent_s:.1f} s, though one would be visible; {circumstance}"
     return Finding(Level.DANGER, Cause.PULSE_LOST, evidence, Condition.VENTRICULAR_FIBRILLATION)

@@ -1,7 +1,7 @@
 """A pulse that collapses: it falls at once and stays down, in a driver who has not moved."""
 
 from collections import deque
-from math import nan
+from math import inf, log, nan
 from statistics import median
 
 from driver_vitals.biosignals.events import Beat
@@ -11,29 +11,34 @@ from driver_vitals.risk.settings import RiskSettings
 
 BEFORE_S = 30.0
 FEWEST_BEFORE, FEWEST_NOW = 10, 6
-RECOVERED = 0.85  # of the size before
-FASTER = 1.35  # beats that come this much sooner are smaller for want of filling
+SOUND = 0.87  # a beat of this share of the size before is not weak
+LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
+# Beats that come much sooner are smaller for want of filling, and a halved rate is the
+# detector changing its mind about what a beat is.
+SAME_RATE = (0.75, 1.35)
+_SPREAD_PER_DEVIATION = 1.48  # from the median absolute deviation
 
 
 class CollapsingPulse:
+    """Strength is the steadier measure, but its unit is relearned; so amplitude must agree."""
+
     def __init__(self, settings: RiskSettings) -> None:
         self._settings = settings
         self._recent: deque[Beat] = deque()
         self._before: deque[Beat] = deque()
+        self._healthy_amplitude = nan
         self.strength = nan  # of the last seconds
-        self._healthy_strength = nan
-        self._finding: Finding | None = None
+        self.finding: Finding | None = None
 
     def interrupt(self) -> None:
         """The posture may have changed, and with it the size of a healthy pulse."""
         self._recent.clear()
         self._before.clear()
-        self.strength, self._finding = nan, None
+        self.strength, self.finding = nan, None
 
     def add(self, beat: Beat) -> None:
+        """Take a beat that has a strength and an amplitude."""
         recent, before = self._recent, self._before
-        if beat.index < 8:
-            return
         recent.append(beat)
         start_s = beat.time_s - self._settings.sustained_s
         while recent[0].time_s < start_s:
@@ -41,28 +46,26 @@ class CollapsingPulse:
         while before and before[0].time_s < start_s - BEFORE_S:
             before.popleft()
         self.strength = median([beat.strength for beat in recent])
-        if self._finding is None:
-            self._finding = self._judge()
-        elif self.strength > RECOVERED * self._healthy_strength:
-            self._finding = None
-
-    def update(self) -> Finding | None:
-        return self._finding
+        if self.finding is not None:
+            if _amplitude(recent) > SOUND * self._healthy_amplitude:
+                self.finding = None
+        elif self.strength < SOUND and len(recent) >= FEWEST_NOW and len(before) >= FEWEST_BEFORE:
+            self.finding = self._judge()
 
     def _judge(self) -> Finding | None:
         recent, before = self._recent, self._before
-        if len(recent) < FEWEST_NOW or len(before) < FEWEST_BEFORE:
-            return None
-        earlier = sorted([beat.strength for beat in before])
-        if median([b.amplitude for b in recent]) > 0.75 * median([b.amplitude for b in before]):
-            return None
-        self._healthy_strength = earlier[len(earlier) // 2]
-        share = self.strength / self._healthy_strength
+        healthy = median([beat.strength for beat in before])
+        share = self.strength / healthy
         if share > self._settings.collapsed_strength:
             return None
-        if max(beat.strength for beat in recent) > RECOVERED * self._healthy_strength:
-            return None
-        if _rate_hz(recent) > FASTER * _rate_hz(before):
+        self._healthy_amplitude = _amplitude(before)
+        deviation = median([abs(log(beat.strength / healthy)) for beat in before])
+        if not (
+            -log(share) >= LEAST_SPREADS * _SPREAD_PER_DEVIATION * deviation
+            and max(beat.strength for beat in recent) < SOUND * healthy
+            and _amplitude(recent) < (share + SOUND) / 2 * self._healthy_amplitude
+            and SAME_RATE[0] < _interval_s(before) / _interval_s(recent) < SAME_RATE[1]
+        ):
             return None
         evidence = f"the pulse fell at once to {share:.0%} of its size, with no movement"
         return Finding(
@@ -70,5 +73,9 @@ class CollapsingPulse:
         )
 
 
-def _rate_hz(beats: deque[Beat]) -> float:
-    return (len(beats) - 1) / (beats[-1].time_s - beats[0].time_s)
+def _amplitude(beats: deque[Beat]) -> float:
+    return median([beat.amplitude for beat in beats])
+
+
+def _interval_s(beats: deque[Beat]) -> float:
+    return median([beat.interval_s for beat in beats if beat.interval_s > 0] or [inf])
