@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml import YAML
 
 from driver_vitals.errors import InputError
 from driver_vitals.recordings.decoding import find_encoding
@@ -98,9 +98,8 @@ def _meant(key: str, value: Any, default: Any, rule: Rule) -> Any:
         raise InputError(f"{key} has no value")
     if isinstance(default, str):
         return plain_word(value) if rule.choices else str("" if value is None else value)
-    if isinstance(value, str):
-        with suppress(ValueError):
-            return float(plain_word(value))
+    with suppress(ValueError):
+        return float(plain_word(value))
     return value
 
 
@@ -154,8 +153,8 @@ def _parse(path: Path) -> Any:
     text = content.decode(encoding, errors="replace")
     try:
         return YAML().load(_ODD_SPACES.sub(lambda run: run[0].translate(_PLAIN_SPACES), text))
-    except (YAMLError, ValueError, RecursionError) as error:
+    except Exception as error:  # odd tags and dates escape the parser as errors of any kind
         mark = getattr(error, "problem_mark", None)
         place = f"line {mark.line + 1}: " if mark else ""
-        cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+        cause = getattr(error, "problem", None) or str(error).partition("\n")[0]
         raise InputError(f"{path}: {place}not valid YAML: {cause}") from error
