@@ -90,6 +90,8 @@ def _open_session(content: bytes) -> tuple[Any, dict[str, str]]:
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.add_session_config_entry("session.intra_op.allow_spinning", "0")
     options.add_session_config_entry("session.inter_op.allow_spinning", "0")
+    # The optimiser of release 1.18 fuses nodes into one that has no float64 kernel.
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
     options.log_severity_level = _FATAL_ONLY
     try:
         # The fallback would print to standard output and try the same provider again.

@@ -23,7 +23,7 @@ from driver_vitals.recordings.trends import trend_of
 from driver_vitals.signals import Floats
 
 MAX_SERIES_ROWS = 5_000_000
-_NO_EVENT = ("normal", "none", "stable", "healthy", "ok")
+_NO_EVENT = ("normal", "none", "stable", "healthy", "ok", "正常", "なし")
 
 
 @dataclass(frozen=True, eq=False)
