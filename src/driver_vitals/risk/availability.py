@@ -7,6 +7,9 @@ from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
 
 START_UP_S = 30.0
+# The longer a search, the likelier that what it finds is the road. So a pulse found after the
+# start-up, with no movement to explain it, must last as long as the search did, up to this.
+PROBATION_S = 60.0
 UNHEARD_S = 4.0
 GRACE_S = 3.0  # a pothole or a cough passes within this time
 RECOVERY_S = 1.0
@@ -27,15 +30,17 @@ _AT_ONCE = (Cause.SIGNAL_LOST, Cause.SEAT_EMPTY, Cause.NO_CONTACT, Cause.WARMING
 
 
 class Availability:
-    def __init__(self, start_s: float) -> None:
-        self._start_s = start_s
+    def __init__(self) -> None:
+        self.on_probation = False
+        self._searched_s = self._probation_s = 0.0
         self._good_s = self._bad_s = -inf
         self._finding: Finding | None = UNAVAILABLE[Cause.WARMING_UP]
 
     def update(
-        self, now_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
+        self, now_s: float, step_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
     ) -> Finding | None:
-        cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(now_s, signal, silent_s)
+        self._time_search(step_s, signal, silent_s, seat_empty)
+        cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(signal, silent_s)
         if cause is None:
             self._good_s = now_s
             if now_s - self._bad_s >= RECOVERY_S:
@@ -47,15 +52,26 @@ class Availability:
             self._finding = UNAVAILABLE[cause]
         return self._finding
 
-    def _obstacle(self, now_s: float, signal: SignalQuality, silent_s: float) -> Cause | None:
+    def _time_search(
+        self, step_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
+    ) -> None:
+        if signal.locked:
+            self._probation_s -= step_s * (silent_s < UNHEARD_S)
+        else:
+            is_fresh = signal.movement or signal.missing or seat_empty
+            self._searched_s = 0.0 if is_fresh else self._searched_s + step_s
+            self._probation_s = min(self._searched_s, PROBATION_S) * (self._searched_s > START_UP_S)
+        self.on_probation = self._probation_s > 0
+
+    def _obstacle(self, signal: SignalQuality, silent_s: float) -> Cause | None:
         if signal.missing:
             return Cause.SIGNAL_LOST
         if signal.beats_only:
             return None
         if signal.contact == Contact.ABSENT:
             return Cause.NO_CONTACT
-        if not signal.locked or silent_s == inf:
-            return Cause.WARMING_UP if now_s - self._start_s < START_UP_S else Cause.NO_PULSE_FOUND
+        if not signal.locked or silent_s == inf or self.on_probation:
+            return Cause.WARMING_UP if self._searched_s <= START_UP_S else Cause.NO_PULSE_FOUND
         if signal.movement:
             return Cause.MOVEMENT
         if not signal.pulse_visible:

@@ -81,7 +81,7 @@ class RiskInference:
     def _start(self, now_s: float) -> None:
         self._acute = AcuteDetectors(self._settings)
         self._anomaly = Anomaly(self._baselines)
-        self._availability = Availability(now_s)
+        self._availability = Availability()
         self._fusion.reset()
         self._baselines.drop_waiting()
         self._decision = NORMAL
@@ -119,8 +119,10 @@ class RiskInference:
             self._acute.interrupt(now_s)
         findings = self._acute.update(vitals, step_s, idle=seated is True and steering is False)
         silent_s = now_s - silence.heard_s
-        blind = self._availability.update(now_s, vitals.signal, silent_s, seated is False)
-        if silence.finding:
+        blind = self._availability.update(now_s, step_s, vitals.signal, silent_s, seated is False)
+        if self._availability.on_probation:
+            findings.clear()
+        elif silence.finding:
             blind = None  # the silence itself is what has been measured
         if shock := self._shock.update(step_s):
             findings.append(shock)

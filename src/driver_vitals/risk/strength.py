@@ -13,6 +13,7 @@ BEFORE_S = 30.0
 FEWEST_BEFORE, FEWEST_NOW = 10, 6
 SOUND = 0.87  # a beat of this share of the size before is not weak
 LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
+CLEAR = 4.5  # the healthy amplitude over its noise; under this, a fall cannot be measured
 # Beats that come much sooner are smaller for want of filling, and a halved rate is the
 # detector changing its mind about what a beat is.
 SAME_RATE = (0.75, 1.35)
@@ -64,6 +65,7 @@ class CollapsingPulse:
             -log(share) >= LEAST_SPREADS * _SPREAD_PER_DEVIATION * deviation
             and max(beat.strength for beat in recent) < SOUND * healthy
             and _amplitude(recent) < (share + SOUND) / 2 * self._healthy_amplitude
+            and not self._healthy_amplitude < CLEAR * median([x.amplitude_noise for x in before])
             and SAME_RATE[0] < _interval_s(before) / _interval_s(recent) < SAME_RATE[1]
         ):
             return None
