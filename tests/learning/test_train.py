@@ -7,6 +7,7 @@ from driver_vitals.cli import main
 from driver_vitals.learning.hypotension import patient_files, read_patient
 from driver_vitals.learning.mining import draw
 from driver_vitals.learning.runtime import Model, shipped_path
+from driver_vitals.learning.tables import to_label
 from driver_vitals.learning.training import TrainingSettings
 from driver_vitals.risk.forecast import Forecaster
 from driver_vitals.vascular.baseline import RATIOS
@@ -96,6 +97,11 @@ def test_a_mistake_is_explained_and_the_old_model_is_kept(train, drives, out, fl
     out.write_text("the old model")
     assert cause in train("series", *drives, *flags.split(), status=2)
     assert out.read_text() == "the old model"
+
+
+def test_spellings_of_a_label_are_one_class():
+    cells = ("Shock", " shock.", "1.0", "1", "None", "n/a")
+    assert [*map(to_label, cells)] == ["shock", "shock", "1", "1", "none", ""]
 
 
 def test_a_cell_that_is_no_number_is_pointed_at(train, tmp_path):

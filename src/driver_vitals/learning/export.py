@@ -31,7 +31,7 @@ def export(network: Network, path: Path) -> None:
     terms = _terms(graph, network.normalisation, _filtered(graph, spec))
     log_classes = _recurrence(graph, network, terms)
     graph.nodes.append(helper.make_node("Exp", [log_classes], [OUTPUT]))
-    rows = ["batch", spec.rows, len(spec.channels)]
+    rows: list[str | int] = ["batch", spec.rows, len(spec.channels)]
     body = helper.make_graph(
         graph.nodes,
         "rllgmn",

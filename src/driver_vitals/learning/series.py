@@ -78,7 +78,7 @@ def onsets(flags: Flags) -> Indices:
 
 def answerable(spec: ModelSpec, rows: Floats) -> Flags:
     """For each row, whether it and at least half of the recent rows are complete."""
-    complete = np.isfinite(rows).all(axis=1)
+    complete = np.asarray(np.isfinite(rows).all(axis=1))
     return complete & (2 * count_behind(complete, spec.recent_rows) >= spec.recent_rows)
 
 

@@ -100,7 +100,7 @@ def gridded(path: Path, time_s: Floats, values: Floats, step_s: float) -> Floats
 
 def to_label(cell: str) -> str:
     """One spelling for `Shock` and `shock`, and for `1.0` and `1`. Empty if there is no label."""
-    text = cell.strip().casefold()
+    text = cell.strip().rstrip(".。").casefold()
     if is_missing(text) and text not in _NO_EVENT:
         return ""
     return re.sub(r"^(-?\d+)[.,]0*$", r"\1", text)
