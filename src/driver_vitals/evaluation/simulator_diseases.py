@@ -59,7 +59,8 @@ def _scores(drives: Drives, baselines: dict[str, Neighbours]) -> Table:
                     baseline.scores(x.waves[:, RADIAL].max(), x.duration_s)[column]
                     for x in cycles[:SCORED_BEATS]
                 ]
-                ranges.append(f"{min(scores):.1f} to {max(scores):.1f}")
+                digits = 2 if max(scores) < 10 else 0
+                ranges.append(f"{min(scores):.{digits}f} to {max(scores):.{digits}f}")
             rows.append((label, method, f"{thresholds[column]:.2f}", *ranges))
     header = ("baseline", "score", "threshold", *(name.replace("_", " ") for name in beats))
     title = f"Scores of {SCORED_BEATS} healthy beats and of each disease's first {SCORED_BEATS}"

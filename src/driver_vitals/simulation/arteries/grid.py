@@ -20,7 +20,7 @@ from driver_vitals.simulation.parameters import VesselParameters
 Records = NDArray[Any]
 OutletModel = Callable[[float, VesselParameters], Outlet]
 
-SPACING_CM = 1.0  # in the softest artery; the shortest ones are one cell long
+SPACING_CM = 0.8  # in the softest artery; at 1 cm, the sharp waves of tachycardia err by 1 mmHg
 
 # Rows of `nodes` and `cells`. WALL is A₀f², so that A = WALL / (f − p)².
 STIFFNESS, WALL, PER_WALL, PER_SPACING = range(4)
