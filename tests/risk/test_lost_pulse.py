@@ -16,7 +16,7 @@ def test_a_pulse_that_stops_is_danger_within_six_seconds_with_its_evidence(drive
     assert (alert.level, alert.cause) == (Level.DANGER, Cause.PULSE_LOST)
     assert alert.condition is driver.risks[-1].condition is Condition.VENTRICULAR_FIBRILLATION
     assert alert.since_last_beat_s == pytest.approx(6.4, abs=0.5)
-    assert alert.pulse_visible and "no beat for" in alert.evidence
+    assert alert.pulse_visible and "no pulse for" in alert.evidence
     assert Level.UNAVAILABLE not in driver.levels
 
 

@@ -1,24 +1,23 @@
 """Hands one stream's beats to the detectors that watch the present."""
 
-from driver_vitals.biosignals.events import Beat, Contact, SignalQuality, Vitals
+from driver_vitals.biosignals.events import Beat, Contact, Vitals
+from driver_vitals.risk.coupling import Coupling
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.rate import FastRate, IrregularRhythm, SlowRate
 from driver_vitals.risk.settings import RiskSettings
 from driver_vitals.risk.silence import Silence
-from driver_vitals.risk.strength import CollapsingPulse
+from driver_vitals.risk.strength import SOUND, CollapsingPulse
 
 DOUBTFUL_QUALITY = 0.5
-JOLT_LEVEL = 3.0  # noise this far above the pulse may have shifted the body
-
-
-def is_disturbed(signal: SignalQuality) -> bool:
-    """Whether the body may now rest otherwise against the sensor."""
-    return signal.movement or signal.missing or signal.contact == Contact.ABSENT
+JOLT_LEVEL = 3.0  # anything this far above the pulse may have shifted the body
+LOOSENED = 0.8  # of the usual breathing
 
 
 class AcuteDetectors:
     def __init__(self, settings: RiskSettings) -> None:
-        self.silence = Silence(settings)
+        self.shifted = False  # at this tick, the size of a healthy pulse may have changed
+        self._coupling = Coupling()
+        self.silence = Silence(settings, self._coupling)
         self.collapse = CollapsingPulse(settings)
         self._fast = FastRate(settings)
         self._slow = SlowRate(settings)
@@ -27,11 +26,13 @@ class AcuteDetectors:
     def update(self, vitals: Vitals, step_s: float, idle: bool) -> list[Finding]:
         """The findings, the most specific first."""
         now_s, signal = vitals.time_s, vitals.signal
+        self._coupling.add(vitals)
+        self.shifted = signal.noise_level > JOLT_LEVEL
         for beat in vitals.beats:
             self._add(beat)
-        if is_disturbed(signal):
+        if signal.movement or signal.missing or signal.contact == Contact.ABSENT:
             self.interrupt(now_s)
-        elif signal.noise_level > JOLT_LEVEL:
+        elif self.shifted:
             self.collapse.interrupt()
         if not (signal.pulse_visible or signal.beats_only):
             self._slow.interrupt()
@@ -47,11 +48,15 @@ class AcuteDetectors:
 
     def interrupt(self, now_s: float) -> None:
         """The driver has moved or gone unwatched, so that what came before proves less."""
+        self.shifted = True
         self.silence.interrupt(now_s)
         self.collapse.interrupt()
         self._slow.interrupt()
 
     def _add(self, beat: Beat) -> None:
+        is_loosening = beat.strength < SOUND and self.collapse.finding is None
+        if beat.strength > JOLT_LEVEL or (is_loosening and self._coupling.is_under(LOOSENED)):
+            self.shifted = True
         if beat.quality < DOUBTFUL_QUALITY:
             self._slow.interrupt()
             return

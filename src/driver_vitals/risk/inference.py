@@ -8,7 +8,7 @@ import numpy as np
 
 from driver_vitals.biosignals.events import TICK_S, Vitals
 from driver_vitals.pressure.events import BloodPressure
-from driver_vitals.risk.acute import DOUBTFUL_QUALITY, AcuteDetectors, is_disturbed
+from driver_vitals.risk.acute import DOUBTFUL_QUALITY, AcuteDetectors
 from driver_vitals.risk.anomaly import Anomaly, Scores
 from driver_vitals.risk.availability import Availability
 from driver_vitals.risk.baseline import FEWEST_POINTS, FILE_NAME, Baseline, Baselines
@@ -70,8 +70,8 @@ class RiskInference:
         now_s = vitals.time_s
         step_s = self._advance(now_s)
         self._forecaster.add(vitals, pressures)
-        self._feed_anomaly(vitals, pressures)
         self._decision = self._decide(vitals, step_s)
+        self._feed_anomaly(vitals, pressures)
         alert = self._alert(vitals)
         if now_s < self._next_risk_s:
             return [alert]
@@ -103,7 +103,7 @@ class RiskInference:
         return step_s
 
     def _feed_anomaly(self, vitals: Vitals, pressures: Sequence[BloodPressure]) -> None:
-        if is_disturbed(vitals.signal):
+        if self._acute.shifted:
             self._anomaly.interrupt()
             return
         for beat in vitals.beats:

@@ -3,6 +3,7 @@
 from math import exp, inf
 
 from driver_vitals.biosignals.events import Contact, SignalQuality
+from driver_vitals.risk.coupling import Coupling
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.settings import RiskSettings
@@ -11,6 +12,7 @@ PAUSE_S = 3.5  # a shorter silence is no finding at all
 # A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
 QUIET_PULSE_LEVEL = 0.7
 CLEAR_SHARE = 0.45  # of the silence that counts as a lost pulse must have been that quiet
+COUPLED = 0.5  # with less of the usual breathing, the back has left the seat
 SETTLING_S = 1.5  # a movement this close to the last beat came first
 AFTER_MOVEMENT_S = 12.0
 IDLE_AFTER_MOVEMENT_S = 7.0  # the same, for a seated driver who does not steer
@@ -21,8 +23,8 @@ FOLLOWED_SHARE, FOLLOWED_S = 0.4, 15.0
 
 
 class Silence:
-    def __init__(self, settings: RiskSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: RiskSettings, coupling: Coupling) -> None:
+        self._settings, self._coupling = settings, coupling
         self.heard_s = -inf  # the last beat that was beyond doubt
         self._ended_s = -inf  # the last one that ended a silence
         self._followed = 0.0
@@ -58,6 +60,8 @@ class Silence:
             return
         self._clear_s += step_s
         silent_s = now_s - self._ended_s
+        if silent_s < PAUSE_S or self._coupling.is_under(COUPLED):
+            return
         if not self._disturbed_first:
             self.finding = self._judge(silent_s, now_s)
         elif signal.contact == Contact.PRESENT and self._clear_s >= (
@@ -67,7 +71,7 @@ class Silence:
 
     def _judge(self, silent_s: float, now_s: float) -> Finding | None:
         needed_s = self._settings.pulse_lost_s
-        if silent_s < PAUSE_S or self._clear_s < CLEAR_SHARE * needed_s:
+        if self._clear_s < CLEAR_SHARE * needed_s:
             return None
         if self.heard_s > self._ended_s:
             needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
