@@ -5,6 +5,8 @@ import json
 
 import numpy as np
 
+from driver_vitals.cli import main
+
 
 def samples_of(recording):
     """The whole signal, with NaN in its gaps."""
@@ -40,6 +42,11 @@ def write_drive(path, duration_s=30, collapse_s=np.inf, seed=0):
     beats_s = beat_times_s(duration_s, seed)
     time_s, signal = seat_signal(beats_s[beats_s < collapse_s], duration_s)
     return write_table(path, time_s=time_s, signal=signal)
+
+
+def analyze(first, *arguments, out=None):
+    """The command's exit status. Results go to `out` beside the first input."""
+    return main(["analyze", *map(str, (first, *arguments, "--out", out or first.parent / "out"))])
 
 
 def rows_of(path):

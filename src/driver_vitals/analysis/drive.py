@@ -134,7 +134,7 @@ class _Drive:
     ) -> None:
         end_s, alerts, feed = summary["duration_s"], self.history.alerts, self._feed
         responses = feed.responses or rehearse(alerts, end_s)
-        page = drive_report.start_page(self._job.folder.name, summary)
+        page = drive_report.start_page(self._job.folder.name, summary, bool(feed.responses))
         panels = drive_report.wave_panels(self.waves)
         panels += drive_report.vital_panels(self.history, self.reference)
         panels += vascular_panels(feed.vascular) if feed.vascular else []
@@ -144,7 +144,7 @@ class _Drive:
         page.timeline(max(end_s, TICK_S), panels, spans)
         add_lissajous_figure(page, feed.vascular)
         drive_report.add_alerts(page, alerts)
-        drive_report.add_responses(page, responses, recorded=bool(feed.responses))
+        drive_report.add_responses(page, responses)
         if comparison:
             comparison.add_to(page)
         if trials:

@@ -23,7 +23,7 @@ _SHARE = (-0.05, 1.05)
 _STATE_TONES = {State.WARNING: "danger", State.DECELERATING: "stopping", State.HOLDING: "stopped"}
 
 
-def start_page(name: str, summary: Mapping[str, Any]) -> Page:
+def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) -> Page:
     """The title and the figures that are read first."""
     source = "A list of beats"
     if summary["channels"]:
@@ -44,6 +44,11 @@ def start_page(name: str, summary: Mapping[str, Any]) -> Page:
     )
     for note in summary["notes"]:
         page.text(f"Note: {note}.")
+    page.text(
+        "The responder's states are those in the bag. The alerts are worked out anew."
+        if responder_recorded
+        else "The responder is simulated, with its default settings and nobody to cancel."
+    )
     return page
 
 
@@ -151,17 +156,11 @@ def add_alerts(page: Page, alerts: Sequence[Alert]) -> None:
     page.text("Click a row to zoom to it.")
 
 
-def add_responses(page: Page, responses: Sequence[tuple[float, Response]], recorded: bool) -> None:
-    """List the responder's changes of state, and say where they come from."""
+def add_responses(page: Page, responses: Sequence[tuple[float, Response]]) -> None:
     if changes := responses[1 : _MAX_LISTED_ALERTS + 1]:
         rows = [[clock(t), _words(r.state), r.cause, figure(r.speed_mps)] for t, r in changes]
         table = Table("Responder", ["time", "state", "cause", "speed, m/s"], rows)
         page.table(table, [time_s for time_s, _ in changes])
-    page.text(
-        "The responder's states are those in the bag. The alerts are worked out anew."
-        if recorded
-        else "The responder is simulated, with its default settings and nobody to cancel."
-    )
 
 
 def _words(value: Enum) -> str:

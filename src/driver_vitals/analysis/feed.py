@@ -1,6 +1,7 @@
 """Feeds a recording to the chain, with everything that was recorded beside the seat signal."""
 
 import heapq
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -23,8 +24,8 @@ _BEATS_AT_ONCE = 256
 _GAP_AT_ONCE_S = 600.0  # the ticks of a longer gap would fill memory
 _BEDSIDE_STEP_S = 1.0  # how late the risk stage may hear of a vascular beat
 _FROM_PRESSURE = (
-    "no seat signal, so the beats are those of the arterial pressure and a lost pulse cannot be "
-    "told; --channel names a seat signal"
+    "no seat signal (--channel names one), so the beats are the arterial pressure's upstrokes, "
+    "artefacts included, and a lost pulse cannot be told"
 )
 
 Aside = tuple[float, Callable[[], None]]  # when the chain is told something, and the telling
@@ -86,10 +87,14 @@ class Feed:
         self.notes += [f"the channel {name} holds no values" for name in sorted(empty)]
 
     def _pressure_steps(self, bedside: SignalRecording, chain: Chain) -> Iterator[Step]:
-        for time_s, beat in self._vascular_beats(bedside):
-            chain.risk.observe_vascular(beat)
+        untold: deque[tuple[float, VascularBeat]] = deque()
+        for known_s, beat in self._vascular_beats(bedside):
             pulses_s = [beat.time_s] if isfinite(beat.interval_s) else []
-            yield Step(time_s, chain.process_beats(np.array(pulses_s)))
+            yield Step(known_s, chain.process_beats(np.array(pulses_s)))
+            # The chain runs on the beats' own times, and must not hear of a state early.
+            untold.append((known_s, beat))
+            while untold and untold[0][0] <= beat.time_s:
+                chain.risk.observe_vascular(untold.popleft()[1])
         yield Step(bedside.duration_s, [])
 
     def _vascular_beats(self, bedside: SignalRecording) -> Iterator[tuple[float, VascularBeat]]:

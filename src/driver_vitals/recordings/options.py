@@ -56,6 +56,8 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_options(arguments: argparse.Namespace, kind: str = "seat") -> ReadOptions:
     """The options given on a command line."""
+    if arguments.rate_hz == 0:
+        raise InputError("--rate must be a positive number of Hz, not 0")
     names = (item.name for item in fields(ReadOptions) if item.name not in ("kind", "channels"))
     given = {name: value for name in names if (value := getattr(arguments, name))}
     return ReadOptions(kind=kind, channels=tuple(arguments.channels or ()), **given)

@@ -43,13 +43,11 @@ def read_trend(path: Path | str, options: ReadOptions | None = None) -> TrendTab
 def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
     time = find_time_column(sheet, options)
     known = mapped_by_name(sheet, _KNOWN_COLUMNS, mapped_by_flag(sheet, options))
-    columns = {name: _vital(sheet, column) for name, column in known.items()}
     others = [column for column in value_columns(sheet, time) if column not in known.values()]
-    for column in others:
-        # A column that nobody asked for may hold anything.
-        with suppress(InputError):
-            name = to_key(column.name) or f"column_{column.number}"
-            columns.setdefault(name, sheet.read_whole([column])[:, 0])
+    read = _read_columns(sheet, list(known.values()), others)
+    columns = {name: _vital(read[column], column) for name, column in known.items()}
+    for column in filter(read.__contains__, others):
+        columns.setdefault(to_key(column.name) or f"column_{column.number}", read[column])
     if not columns:
         wanted = ", ".join(TREND_COLUMNS)
         raise sheet.error(f"none of {wanted} among {listed(sheet.columns)}; see --channel")
@@ -66,8 +64,21 @@ def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
     return TrendTable(time_s[dated] - origin_s, {k: v[dated] for k, v in columns.items()}, origin_s)
 
 
-def _vital(sheet: Sheet, column: Column) -> Floats:
-    values = sheet.read_whole([column])[:, 0] * (_MMHG_PER_KPA if column.unit == "kpa" else 1.0)
+def _read_columns(sheet: Sheet, known: list[Column], others: list[Column]) -> dict[Column, Floats]:
+    """In one pass if all is well. A column that nobody asked for may hold anything."""
+    wanted = known + others
+    if len({(column.length, column.rate_hz) for column in wanted}) == 1:
+        with suppress(InputError):
+            return dict(zip(wanted, sheet.read_whole(wanted).T, strict=True))
+    read = {column: sheet.read_whole([column])[:, 0] for column in known}
+    for column in others:
+        with suppress(InputError):
+            read[column] = sheet.read_whole([column])[:, 0]
+    return read
+
+
+def _vital(values: Floats, column: Column) -> Floats:
+    values = values * (_MMHG_PER_KPA if column.unit == "kpa" else 1.0)
     return np.where(values > 0, values, np.nan)
 
 

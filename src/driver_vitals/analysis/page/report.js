@@ -16,8 +16,19 @@ const TICK_STEPS_S = [0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 180
 const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
 const GRID = { gridcolor: "#e9edf2", zeroline: false };
 const FONT = { family: "system-ui, sans-serif", size: 11, color: "#566070" };
+// Found before anything is drawn, as Plotly gives parts of its own these classes too.
+const FIGURES = [
+  ...figures("#strips", drawStrips),
+  ...figures(".lines", (element, i) => drawPanel(element, data.panels[i])),
+  ...figures(".plot", (element, i) => element.data || drawPlot(element, data.plots[i])),
+];
 let view = [0, data.duration];
 let queue = [];
+
+function figures(selector, draw) {
+  return [...document.querySelectorAll(selector)]
+    .map((element, i) => ({ element, draw: () => draw(element, i) }));
+}
 
 function decode(text, Type) {
   const characters = atob(text);
@@ -91,11 +102,14 @@ async function draw(element, traces, layout) {
   element.on("plotly_doubleclick", () => zoom(0, data.duration));
 }
 
+function spansInView(tone) {
+  return data.spans.filter(([, start, end, own]) => own === tone && end >= view[0] && start <= view[1]);
+}
+
 function drawStrips(element) {
   const strips = [...new Set(data.spans.map(([strip]) => strip))];
   const traces = Object.entries(TONES).map(([tone, color]) => {
-    const spans = data.spans.filter(([, start, end, own]) =>
-      own === tone && end >= view[0] && start <= view[1]);
+    const spans = spansInView(tone);
     return {
       type: "bar", orientation: "h", width: 0.75, hoverinfo: "text",
       y: spans.map(([strip]) => strips.indexOf(strip)),
@@ -122,7 +136,7 @@ function drawPanel(element, panel) {
     marker: { color: COLOURS[i % COLOURS.length], size: 3 },
     hovertemplate: "%{y:.4~g} at %{x:.2f} s",
   }));
-  const shapes = data.spans.filter(([strip, , , tone]) => strip === "Alert" && tone === "danger")
+  const shapes = spansInView("danger").filter(([strip]) => strip === "Alert")
     .slice(0, BUCKETS / 10).map(([, x0, x1]) => ({
       type: "rect", yref: "paper", x0, x1, y0: 0, y1: 1, layer: "below", opacity: 0.1,
       fillcolor: TONES.danger, line: { width: 0 },
@@ -155,7 +169,7 @@ function drawPlot(element, plot) {
   }, { ...CONFIG, doubleClick: "autosize" });
 }
 
-// One figure at a time, so that the page answers while the rest is drawn.
+// One figure at a time, those on the screen first, so that the page answers while the rest is drawn.
 async function work() {
   while (queue.length) {
     const job = queue[0];
@@ -170,14 +184,13 @@ function zoom(from, to) {
   const width = Math.min(Math.max(to - from, SHORTEST_S), data.duration);
   const start = Math.min(Math.max((from + to - width) / 2, 0), data.duration - width);
   view = [start, start + width];
-  const all = (selector) => [...document.querySelectorAll(selector)];
-  queue = [
-    ...all("#strips").map((element) => () => drawStrips(element)),
-    ...all(".lines").map((element, i) => () => drawPanel(element, data.panels[i])),
-    ...all(".plot").map((element, i) => () => element.data || drawPlot(element, data.plots[i])),
-  ];
+  const distance = ({ element }) => {
+    const { top, bottom } = element.getBoundingClientRect();
+    return Math.max(0, top - innerHeight, -bottom);
+  };
+  queue = [...FIGURES].sort((a, b) => distance(a) - distance(b)).map(({ draw }) => () => draw());
   const wasIdle = document.body.dataset.drawn !== "false";
-  document.body.dataset.drawn = "false";
+  document.body.dataset.drawn = String(!queue.length);
   if (wasIdle) work();
 }
 
@@ -190,8 +203,8 @@ function connectControls() {
   document.getElementById("zoom-all").onclick = () => zoom(0, data.duration);
   for (const row of document.querySelectorAll("tr[data-time]")) {
     row.onclick = () => {
-      zoom(Number(row.dataset.time) - AROUND_ROW_S, Number(row.dataset.time) + AROUND_ROW_S);
       document.getElementById("timeline").scrollIntoView();
+      zoom(Number(row.dataset.time) - AROUND_ROW_S, Number(row.dataset.time) + AROUND_ROW_S);
     };
     row.onkeydown = (event) => event.key === "Enter" && row.click();
   }
