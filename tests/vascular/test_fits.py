@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_vitals.errors import InputError
+from driver_vitals.evaluation.agreement import known_median, values
 from driver_vitals.evaluation.bedside import bedside_records
-from driver_vitals.evaluation.vascular import known_median, values
 from driver_vitals.evaluation.vascular_synthetic import (
     ASYMPTOTE_MMHG,
     INTERVAL_S,

@@ -63,7 +63,12 @@ class BreathingRate:
 
 @kernel
 def _estimate(
-    ring: Floats, oldest: int, basis: Floats, spectrum: Floats, last_per_min: float, min_share: float
+    ring: Floats,
+    oldest: int,
+    basis: Floats,
+    spectrum: Floats,
+    last_per_min: float,
+    min_share: float,
 ) -> float:
     """Add the window to `spectrum`, as shares of its power, and return a clear rate or NaN."""
     wave, weights = _weighted(ring, oldest)

@@ -1,8 +1,8 @@
 """Agreement of two measurements of one quantity, after Bland and Altman (1986)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from math import nan
+from math import ceil, nan
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,7 @@ from driver_vitals.storage import atomic_write
 
 LIMIT_DEVIATIONS = 1.96
 MAX_PLOTTED_POINTS = 20_000
+PANELS_IN_A_ROW = 4
 HEADER = ("pairs", "mean absolute error", "bias", "95 % limits")
 
 
@@ -54,6 +55,11 @@ class Agreement:
         return float(np.abs(self.differences).mean()) if self.count else nan
 
     @property
+    def correlation(self) -> float:
+        varies = self.count > 1 and np.ptp(self.measured) and np.ptp(self.reference)
+        return float(np.corrcoef(self.measured, self.reference)[0, 1]) if varies else nan
+
+    @property
     def limits(self) -> tuple[float, float]:
         """The range that holds 95 % of the differences, if they are normal."""
         spread = LIMIT_DEVIATIONS * float(self.differences.std(ddof=1)) if self.count > 1 else nan
@@ -75,13 +81,27 @@ def figure(value: float, decimals: int = 1) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}" if np.isfinite(value) else "-"
 
 
+def percent(share: float) -> str:
+    return figure(100 * share) + " %" * bool(np.isfinite(share))
+
+
+def values(events: Iterable[object], name: str) -> Floats:
+    """One field of each event."""
+    return np.array([getattr(event, name) for event in events], dtype=float)
+
+
+def known_median(numbers: Floats) -> float:
+    return float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else nan
+
+
 def plot_agreements(agreements: Mapping[str, Agreement], path: Path) -> None:
     """Write one Bland-Altman panel for each quantity, named with its unit, to a PNG file."""
     from matplotlib.figure import Figure
 
-    page = Figure(figsize=(4.5 * len(agreements), 4), layout="constrained")
-    panels = page.subplots(1, len(agreements), squeeze=False)[0]
-    for panel, (name, agreement) in zip(panels, agreements.items(), strict=True):
+    rows, columns = ceil(len(agreements) / PANELS_IN_A_ROW), min(len(agreements), PANELS_IN_A_ROW)
+    page = Figure(figsize=(4.5 * columns, 4 * rows), layout="constrained")
+    for number, (name, agreement) in enumerate(agreements.items(), 1):
+        panel = page.add_subplot(rows, columns, number)
         shown = slice(None, None, agreement.count // MAX_PLOTTED_POINTS + 1)
         means = (agreement.measured + agreement.reference) / 2
         panel.plot(means[shown], agreement.differences[shown], ".", alpha=0.4)

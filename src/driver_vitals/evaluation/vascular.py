@@ -1,7 +1,7 @@
 """The vascular stages on synthetic beats with known answers, and on real bedside records."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 from math import nan
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.evaluation.agreement import figure
+from driver_vitals.evaluation.agreement import figure, known_median, percent, values
 from driver_vitals.evaluation.bedside import bedside_records
 from driver_vitals.evaluation.tables import Table
 from driver_vitals.evaluation.vascular_synthetic import Wall, wall_record, windkessel_record
@@ -61,14 +61,6 @@ def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
     ]
 
 
-def values(beats: Iterable[VascularBeat], name: str) -> Floats:
-    return np.array([getattr(beat, name) for beat in beats], dtype=float)
-
-
-def known_median(numbers: Floats) -> float:
-    return float(np.nanmedian(numbers)) if np.isfinite(numbers).any() else nan
-
-
 def _measure_all(
     records: Mapping[str, SignalBlock], settings: VascularSettings
 ) -> dict[str, Beats]:
@@ -82,10 +74,6 @@ def _with_wrong_pleth(block: SignalBlock) -> SignalBlock:
     return replace(block, samples=samples)
 
 
-def _percent(share: float) -> str:
-    return figure(100 * share) + " %" * bool(np.isfinite(share))
-
-
 def _errors(beats: Beats, name: str, true: float) -> tuple[float, float]:
     """The relative error of the median beat, and the median error of a single beat."""
     errors = values(beats, name) / true - 1
@@ -93,7 +81,7 @@ def _errors(beats: Beats, name: str, true: float) -> tuple[float, float]:
 
 
 def _both(errors: Sequence[float]) -> str:
-    return f"{_percent(errors[0])} ({_percent(errors[1])})"
+    return f"{percent(errors[0])} ({percent(errors[1])})"
 
 
 def _known_impedances(walls: Sequence[Wall]) -> Table:
@@ -106,7 +94,7 @@ def _known_impedances(walls: Sequence[Wall]) -> Table:
             )
             beats = VascularMonitor().process(record)
             errors.append([_errors(beats, name, getattr(wall, name)) for name in names])
-        rows.append([_percent(noise), f"{delay_s:g}", *map(_both, np.max(errors, axis=0))])
+        rows.append([percent(noise), f"{delay_s:g}", *map(_both, np.max(errors, axis=0))])
     title = f"Known impedances (synthetic), worst of {len(walls)} walls: {_ERRORS}"
     return Table(title, ["noise", "delay, s", *names], rows)
 
@@ -135,8 +123,8 @@ def _fits(variants: Mapping[str, Mapping[str, Beats]]) -> Table:
                 name,
                 f"{known_median(medians):.3f} ({np.isfinite(medians).sum()} records)",
                 f"{np.median(np.nan_to_num(medians)):.3f}",
-                _percent(passed / np.isfinite(r2).sum()),
-                _percent(passed / np.isfinite(values(beats, "interval_s")).sum()),
+                percent(passed / np.isfinite(r2).sum()),
+                percent(passed / np.isfinite(values(beats, "interval_s")).sum()),
             ]
         )
     header = [
@@ -186,7 +174,7 @@ def _length_rows(group: str, medians_ms: Sequence[Floats]) -> list[list[str]]:
         # Time constants span a factor of ten between these patients.
         _, p = paired_test(np.log(shorter), np.log(longer))
         change, falls = np.median(shorter / longer - 1), np.sum(shorter < longer)
-        cells = figure(np.median(shorter), 0), _percent(change), f"{falls} of {len(shorter)}"
+        cells = figure(np.median(shorter), 0), percent(change), f"{falls} of {len(shorter)}"
         rows.append([group, f"{length:.1f}", *cells, f"{p:.2g}"])
     return rows
 
@@ -202,8 +190,8 @@ def _states(records: Mapping[str, Beats]) -> Table:
     rows = [
         [
             state,
-            *(_percent(np.mean(found[labels == index] == index)) for found in (answers, ruled)),
-            _percent(tones[Tone[state.upper()]] / tones.total() if tones else nan),
+            *(percent(np.mean(found[labels == index] == index)) for found in (answers, ruled)),
+            percent(tones[Tone[state.upper()]] / tones.total() if tones else nan),
         ]
         for index, state in enumerate(STATES)
     ]

@@ -145,6 +145,7 @@ class PressureEstimator:
     def _disturb(self) -> None:
         """Forget the pulse's size: the posture may be another one from now on."""
         self._size = PulseSize()
+        self._provisional = False  # the anchor still follows the first beats
         self._still_since_s = self._time_s
         self._latest = _NO_PRESSURE
         self._moved = self._anchor is not None and self._anchor.cuff_amplitude is not None
@@ -186,7 +187,8 @@ class PressureEstimator:
         status = self._status(anchor, measured)
         if status != PressureStatus.VALID:
             return BloodPressure(beat.time_s, beat.index, status=status, calibration_age_s=age_s)
-        levels = anchor.pressures_mmhg(min(self._size.value / anchor.cuff_amplitude, MAX_RATIO))
+        ratio = min(self._size.value / anchor.cuff_amplitude, MAX_RATIO)
+        levels = anchor.pressures_mmhg(ratio, self._size.lasting / anchor.cuff_amplitude)
         uncertainty = anchor.uncertainty_mmhg(time_s, levels[0], self._size.relative_error)
         return BloodPressure(beat.time_s, beat.index, True, status, *levels, uncertainty, age_s)
 
@@ -201,10 +203,11 @@ class PressureEstimator:
         """With enough still beats in hand, tie their size to a pressure if it is not yet."""
         if (anchor := self._anchor) is None:
             return
-        size = self._size.typical
-        if anchor.cuff_amplitude is None:
-            self._anchor = replace(anchor, cuff_amplitude=size)
+        if anchor.cuff_amplitude is None or self._provisional:
+            self._anchor = replace(anchor, cuff_amplitude=self._size.lasting)
+            self._provisional = self._size.is_young
             return
+        size = self._size.typical
         ratio = size / anchor.cuff_amplitude
         if not self._moved:
             if ratio > MAX_RATIO:

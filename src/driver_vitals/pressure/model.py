@@ -1,15 +1,15 @@
 """From the pulse's size to pressure, and how far to trust the result.
 
 Kaneko and others (2019), eqs. 3.1 and 3.2, scale systolic and diastolic pressure alike with the
-pulse. Departure: pulse pressure is proportional to the pulse's size, about a mean pressure that
-follows the size only in part.
+pulse. Departure: only the pulse pressure is proportional to each beat's size. The diastolic
+pressure follows the size slowly and in part: in real arteries one large beat does not lift it.
 """
 
 from dataclasses import dataclass, replace
 from math import hypot, sqrt
 
 MEAN_FRACTION = 1 / 3  # of the pulse pressure, by which the mean lies above the diastolic value
-MEAN_EXPONENT = 0.5  # mean pressure goes with this power of the pulse's size
+DIASTOLIC_EXPONENT = 0.2  # diastolic pressure goes with this power of the lasting size
 CUFF_ERROR_MMHG = 5.0
 DRIFT_MMHG = 15.0  # what the drift since the cuff reading tends to
 DRIFT_TIME_S = 3600.0  # the age at which the drift has half its final variance
@@ -30,12 +30,11 @@ class Anchor:
     def reanchored(self, cuff_amplitude: float) -> "Anchor":
         return replace(self, cuff_amplitude=cuff_amplitude, reanchorings=self.reanchorings + 1)
 
-    def pressures_mmhg(self, ratio: float) -> tuple[float, float, float]:
-        """Systolic, diastolic and mean pressure for a pulse of `ratio` times the cuff's size."""
-        cuff_pulse = self.systolic_mmhg - self.diastolic_mmhg
-        mean = (self.diastolic_mmhg + MEAN_FRACTION * cuff_pulse) * ratio**MEAN_EXPONENT
-        diastolic = mean - MEAN_FRACTION * cuff_pulse * ratio
-        return diastolic + cuff_pulse * ratio, diastolic, mean
+    def pressures_mmhg(self, ratio: float, lasting_ratio: float) -> tuple[float, float, float]:
+        """Systolic, diastolic and mean pressure, given sizes relative to that at the reading."""
+        pulse = (self.systolic_mmhg - self.diastolic_mmhg) * ratio
+        diastolic = self.diastolic_mmhg * lasting_ratio**DIASTOLIC_EXPONENT
+        return diastolic + pulse, diastolic, diastolic + MEAN_FRACTION * pulse
 
     def standing_error_mmhg(self, time_s: float) -> float:
         """The part of the uncertainty that only a new cuff reading takes away."""

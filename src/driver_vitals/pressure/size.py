@@ -1,12 +1,15 @@
 """The size of the pulse, less what vibration adds to it."""
 
 from collections import deque
+from itertools import islice
 from math import inf, isnan, nan, sqrt
 from statistics import median
 
 from driver_vitals.biosignals.events import Beat
 
 ANCHOR_BEATS = 10
+LASTING_S = 20.0  # about as long as a cuff takes to measure
+YOUNG_S = 30.0  # the detector is still learning the beat, and may yet change its mind about it
 BEAT_CHANGE = 0.05  # how much the true size moves from one beat to the next, relatively
 BEAT_SCATTER = 0.05  # how much one beat's reading scatters without any vibration
 MAX_NOISE_RATIO = 1.0  # of the vibration's amplitude to the pulse's
@@ -18,7 +21,9 @@ class PulseSize:
     def __init__(self) -> None:
         self.value = nan
         self._variance = inf  # relative
-        self._recent: deque[float] = deque(maxlen=ANCHOR_BEATS)
+        self._first_s = nan
+        self._times_s: deque[float] = deque()
+        self._recent: deque[float] = deque()
 
     def add(self, beat: Beat) -> bool:
         """Take a beat in. False means that its size could not be measured."""
@@ -34,8 +39,17 @@ class PulseSize:
         gain = 1 / (1 + scatter / (self._variance + BEAT_CHANGE**2))
         self.value = expected + gain * (size - expected)
         self._variance = gain * scatter
-        self._recent.append(size)
+        self._remember(beat.time_s, size)
         return True
+
+    def _remember(self, time_s: float, size: float) -> None:
+        if not self._recent:
+            self._first_s = time_s
+        self._times_s.append(time_s)
+        self._recent.append(size)
+        while len(self._recent) > ANCHOR_BEATS and time_s - self._times_s[0] > LASTING_S:
+            self._times_s.popleft()
+            self._recent.popleft()
 
     @property
     def relative_error(self) -> float:
@@ -43,9 +57,18 @@ class PulseSize:
 
     @property
     def settled(self) -> bool:
-        return len(self._recent) == ANCHOR_BEATS
+        return len(self._recent) >= ANCHOR_BEATS
 
     @property
     def typical(self) -> float:
         """The median of the last beats, which span a few breaths."""
+        return median(islice(reversed(self._recent), ANCHOR_BEATS))
+
+    @property
+    def lasting(self) -> float:
+        """The median of the last `LASTING_S`."""
         return median(self._recent)
+
+    @property
+    def is_young(self) -> bool:
+        return self._times_s[-1] - self._first_s < YOUNG_S
