@@ -5,164 +5,181 @@ from collections import deque
 
 import numpy as np
 
-from driver_vitals.biosignals.bands import BANDS, new_bands, push
-from driver_vitals.biosignals.cancelling import FIT_EVERY, Canceller
+from driver_vitals.biosignals.bands import DELAY, new_bands, push
+from driver_vitals.biosignals.cancelling import Canceller
 from driver_vitals.biosignals.detector import LONGEST, SHORTEST, TICK, Found, Roles, View
-from driver_vitals.biosignals.discovery import discover, owned_lags, rank
-from driver_vitals.biosignals.following import describe, follow, learn, look, new_follower, remodel
-from driver_vitals.biosignals.matching import weigh
+from driver_vitals.biosignals.discovery import Pulse, Search
+from driver_vitals.biosignals.following import F, Follower, Sighting
 from driver_vitals.biosignals.report_method import ReportFilters
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
-from driver_vitals.biosignals.tracking import new_tracker
+from driver_vitals.biosignals.schedule import Schedule
+from driver_vitals.biosignals.trains import Anchors
 from driver_vitals.signals import Floats
 
-A = dict(first=27, later=45, relock=55, margin=1.15, vis=8, unexpl=0.7, minev=-3, log=None)
-_BAND_DELAY = 10
+A = dict(margin=1.15, vis=8, unexpl=0.7)
+_DECIDED = round(0.45 * RATE_HZ)  # samples after a beat
+_PROVEN_BEATS = 5  # ordinary beats that show a pulse to be no accident
+_PROBATION = round(8.0 * RATE_HZ)  # an unproven pulse is forgotten after this long a silence
+_UNSETTLED = round(15.0 * RATE_HZ)  # after a movement, the pulse may have any size
+_FAINTEST = 0.1  # of the learned size
+_QUIET_AFTER_MOVING = 0.25
+_TROUBLED, _CALM = 0.45, 0.02  # shares of the recent beats that are out of the ordinary
+_SAME_PLACE = round(0.03 * RATE_HZ)
+
+
+class _Record:
+    """How the recent beats have been."""
+
+    def __init__(self) -> None:
+        self.anchors: deque[int] = deque(maxlen=64)
+        self.last = -math.inf
+        self.quality, self.strength, self.interval = 1.0, 1.0, RATE_HZ
+        self.trouble, self.sure = 0.0, 0
+        self.is_proven = False
+
+    def add(self, beat: Sighting) -> None:
+        interval, self.last = min(beat.at - self.last, LONGEST), beat.at
+        self.anchors.append(round(beat.at))
+        is_ordinary = (
+            beat.quality > 0.7
+            and 0.6 < beat.strength < 1.7
+            and 0.75 < interval / self.interval < 1.33
+        )
+        self.sure += beat.quality > 0.9
+        self.trouble += 0.2 * (1 - is_ordinary - self.trouble)
+        self.quality += 0.3 * (beat.quality - self.quality)
+        self.interval += 0.1 * (interval - self.interval)
+        if math.isfinite(beat.strength):
+            self.strength += 0.4 * (beat.strength - self.strength)
 
 
 class AdaptiveDetector:
     def __init__(self, roles: Roles) -> None:
         self._roles = roles
-        self._canceller = Canceller(roles.bodies, len(roles.columns) - roles.bodies)
-        self._filters = ReportFilters(emphasise=False)
-        self._tracker = self._follower = self._bands = None
-        self._anchors = deque(maxlen=96)
-        self._last, self._quality, self._strength = -math.inf, 0.0, 1.0
-        self._due, self._wait, self._tries = 600, 400, 0
-        self._moved, self._good = -math.inf, 0
-        self._trouble, self._reviewed, self._usual, self._patience = 0.0, 0, 200.0, 400
+        self._canceller, self._filters = Canceller(roles), ReportFilters(emphasise=False)
+        self._bands = new_bands(roles.bodies)
+        self._follower: Follower | None = None
+        self._schedule, self._record = Schedule(), _Record()
+        self._moved = self._locked = -math.inf
+        self._is_new = True  # no beat of the pulse that is followed has been published yet
 
     def take(self, values: Floats, faults: Faults, start: int, stop: int) -> list[Found]:
         waves = self._canceller.take(values, faults, start, stop)
         self._filters.take(waves[self._roles.gauge])
         now, beats = self._canceller.count, []
-        if self._tracker:
-            rows = follow(self._bands, self._tracker, self._follower, waves, self._roles.gauge)
-            if len(rows):
-                beats = [self._beat(*row) for row in rows.tolist() if row[3] > A["minev"] and row[0] - self._last > 30]
+        if self._follower:
+            push(self._bands, waves, now - (stop - start))
+            beats = self._published(self._follower.advance(now))
         if now % TICK == 0:
-            if self._canceller.references and now % FIT_EVERY == 0:
-                self._canceller.fit(list(self._anchors)[-16:])
-            if now >= self._due or (self._tracker and now >= self._reviewed + self._patience and (self._trouble > 0.3 or now - self._last > LONGEST + 100)):
-                beats += self._search(now)
+            self._canceller.adapt(self._record.anchors)
+            beats += self._published(self._review(now))
         return beats
 
-    def _beat(self, at, probability, run, evidence, size, error, amplitude, noise, fit):
-        interval, self._last = at - self._last, at
-        self._anchors.append(round(at))
-        quality = probability * min(1.0, max(0.2, 0.4 + evidence / 8))
-        self._quality += 0.3 * (quality - self._quality)
-        self._strength += 0.4 * (size - self._strength) if size == size else 0.0
-        odd = quality < 0.7 or not 0.65 < size < 1.6 or not 0.75 < interval / self._usual < 1.33
-        self._good += not odd
-        self._usual += 0.1 * (min(interval, LONGEST) - self._usual)
-        self._trouble += 0.2 * (odd - self._trouble)
-        if self._trouble < 0.02:
-            self._patience = 400
-        if A["log"] is not None:
-            A["log"].append(("beat", at / 200, probability, run, evidence, size, fit))
-        interval_s = interval / RATE_HZ if run > 1 and interval <= LONGEST else math.nan
-        return at - _BAND_DELAY - self._canceller.delay, interval_s, quality, max(size, 0.0), amplitude, noise
+    def _published(self, sightings: list[Sighting]) -> list[Found]:
+        beats: list[Found] = []
+        for beat in sightings:
+            interval = beat.at - self._record.last
+            if interval > SHORTEST - _SAME_PLACE:
+                if beat.at < self._moved - TICK:
+                    beat = beat._replace(quality=min(beat.quality, 0.4))
+                self._record.add(beat)
+                is_known = beat.is_linked and interval <= LONGEST and not self._is_new
+                self._is_new = False
+                at = beat.at - DELAY - self._canceller.delay
+                beats.append((at, interval / RATE_HZ if is_known else math.nan, *beat[2:]))
+        return beats
 
-    def _search(self, now):
-        self._tries += 1
-        locked = self._tracker is not None
-        span = (2000, 1100)[self._tries % 2] if locked else (2000, 2000, 3600, 1100)[self._tries % 4] if now > 2000 else 2000
-        if locked and now >= self._due:
-            span = 2000
-        start = max(0, now - span)
-        known = np.array([a - start for a in self._anchors if a >= start], np.int64)
-        pulse, held = discover(self._canceller.cleaned(start, now), known)
-        if not locked and self._canceller.references:
-            other, _ = discover(self._canceller.uncleaned(start, now), known)
-            if other and (not pulse or rank(other) > rank(pulse)):
-                pulse = other
-        needed = A["relock"] if locked else A["first"] if now <= 1000 else A["later"]
-        ok = pulse and pulse.evidence > needed
-        if ok and held:
-            ok = rank(pulse) > A["margin"] * rank(held) + 10
-        if A["log"] is not None:
-            A["log"].append(("search", now / 200, span, pulse and (round(pulse.evidence), round(rank(pulse)), pulse.period / 200), held and (round(held.evidence), round(rank(held)), held.period / 200), bool(ok)))
-        self._reviewed = now
-        if ok:
-            self._wait, self._patience = 600, 400
-            self._due = now + self._wait
-            return self._lock(pulse.anchors + start, pulse.period, start, now)
-        if not locked:
-            self._due = now + (150 if now < 900 else 200 if now < 2000 else 400)
-        elif now >= self._due:
-            self._wait = min(self._wait * 4, 120000)
-            self._due = now + self._wait
-        else:
-            self._patience = min(self._patience * 1.3, 6000 if now - self._last < 600 else 1000)
-        return []
-
-    def _lock(self, anchors, period, start, now):
-        old = self._follower
-        if not old:
-            if self._canceller.references:
-                self._canceller.refit(start, anchors.tolist())
-            self._bands = new_bands(self._roles.bodies, start)
-            push(self._bands, self._canceller.cleaned(start, now), 0, now - start)
-        bands = self._bands
-        tracker, follower = new_tracker(len(bands.share), now - 600, period), new_follower(len(bands.share), period)
-        for _ in range(2):
-            follower.sums[:] = 0
-            for i, anchor in enumerate(anchors):
-                learn(bands, follower, anchor, *owned_lags(anchors, i, now), 1.0)
-            remodel(follower, tracker.model)
-        if not follower.pulse.any():
+    def _review(self, now: int) -> list[Sighting]:
+        """Search for a pulse if it is time to, and change to a better one than that followed."""
+        record, schedule, is_locked = self._record, self._schedule, self._follower is not None
+        silence = now - record.last
+        if record.sure >= _PROVEN_BEATS and now - self._locked > _PROBATION > 3 * silence:
+            record.is_proven = True
+        if record.trouble < _CALM and silence < LONGEST:
+            schedule.calm()
+        is_lost = is_locked and silence > LONGEST + _DECIDED
+        span = schedule.span(now, is_locked, record.trouble > _TROUBLED and is_locked, is_lost)
+        span = int(min(span, now - self._moved + 0.5 * RATE_HZ))
+        if span < 4 * RATE_HZ:
             return []
-        size = 1.0
-        if old and self._good > 12 and now - self._moved > 6000:
-            rows = bands.share[: len(bands.noise)] * old.pulse / (bands.noise + old.pulse / 200) ** 2
-            size = math.sqrt(rows @ follower.pulse / (rows @ old.pulse))
-            if size < 0.1:
-                return []
-            size = min(size, 1.0)
-            follower.sums[:2] /= size
-            follower.sums[2] /= size**2
-            follower.sums[5] /= size**2
-            follower.state["size"] = size
-            follower.state["interval"] = max(period, old.state["interval"][0])
-            remodel(follower, tracker.model)
-        else:
-            self._good = 0
-        weigh(tracker.model, bands.share, bands.noise, tracker.weights)
-        self._tracker, self._follower, self._usual, self._trouble = tracker, follower, period, 0.0
-        bands.energy[:] = 0
-        from driver_vitals.biosignals.tracking import advance
-        chosen = [(a, 1.0, 2, 10.0) for a in anchors.tolist() if a < now - 400]
-        for _ in range(60):
-            beat = advance(tracker, bands, bands.noise)
-            if beat[0] > (chosen[-1][0] + max(SHORTEST, 0.6 * period) if chosen else 0):
-                chosen.append(beat)
-        beats, out, previous = [], np.empty(9), -math.inf
-        last = self._last
-        self._anchors.clear()
-        for anchor, *rest in chosen:
-            out[1:4] = rest
-            if not anchor - previous < 1.7 * period or (old and not beats):
-                out[2] = 1
-            describe(bands, tracker.model, tracker.weights, follower, anchor, int(period), self._roles.gauge, out)
-            previous = anchor
-            if not old or (out[0] > last + 0.6 * period and now - anchor < 80):
-                beats.append(self._beat(*out.tolist()))
-            else:
-                self._anchors.append(anchor)
-        if chosen:
-            follower.state["anchor"] = chosen[-1][0]
-        return beats
+        anchors, period = self._better_pulse(now - span, now)
+        beats = self._lock(anchors, period, now - span, now) if period else None
+        if is_locked and beats is None and not record.is_proven and silence > _PROBATION:
+            self._follower = None
+            self._canceller.restart(now - span, ())
+        schedule.searched(now, self._follower is not None, beats is not None)
+        return beats or []
+
+    def _better_pulse(self, start: int, now: int) -> tuple[Anchors, float]:
+        """The anchors and period of a pulse that is worth changing to; a period of 0 for none."""
+        search, is_locked = Search(self._canceller.cleaned(start, now)), self._follower is not None
+        pulse = search.best()
+        if self._roles.has_microphone and not is_locked:
+            # Until the pulse is known, the canceller may take it for the road.
+            other = Search(self._canceller.uncleaned(start, now)).best()
+            pulse = max(filter(None, (pulse, other)), key=lambda one: one.merit, default=None)
+        held = search.judged(np.array(self._record.anchors, np.int64) - start)
+        if F["log"] is not None:
+            F["log"].append(("search", now / 200, now - start, *(p and (round(p.evidence), round(p.merit), p.period / 200, len(p.anchors)) for p in (pulse, held))))
+        if not (
+            pulse
+            and pulse.evidence > self._schedule.needed_evidence(now, is_locked)
+            and now - start - pulse.anchors[-1] < 1.5 * pulse.period + _DECIDED
+            and (not held or not is_locked or pulse.merit > A["margin"] * held.merit + 10)
+        ):
+            return np.empty(0, np.int64), 0.0
+        shift, agreement = _compared(pulse, held) if held and self._record.is_proven else (0, 0.0)
+        if agreement > 0.8:
+            return np.empty(0, np.int64), 0.0
+        anchors = pulse.anchors + start + shift
+        return anchors[anchors < now - TICK], pulse.period
+
+    def _lock(self, anchors: Anchors, period: float, start: int, now: int) -> list[Sighting] | None:
+        """Follow these beats from now on. None if they turn out to be nothing."""
+        earlier, record = self._follower, self._record
+        if not earlier:
+            self._canceller.restart(start, anchors.tolist())
+            self._bands = new_bands(self._roles.bodies)
+            push(self._bands, self._canceller.cleaned(start, now), start)
+        follower = Follower(self._bands, self._roles.gauge, anchors, period, now)
+        if earlier and record.is_proven and now - self._moved > _UNSETTLED:
+            follower.inherit_size(earlier)
+        if follower.is_empty or follower.scale < _FAINTEST:
+            return None
+        if F["log"] is not None:
+            F["log"].append(("search", now / 200, "LOCK", follower.scale))
+        self._follower, record.interval, record.trouble = follower, period, 0.0
+        beats = follower.catch_up(anchors, now)
+        # The first pulse is told in full. Later, a beat is told in time or not at all.
+        begin = max(record.last + 0.6 * period, now - _DECIDED + 2 * DELAY if earlier else 0)
+        record.anchors.clear()
+        record.anchors.extend(round(beat.at) for beat in beats if beat.at <= begin)
+        self._is_new, self._locked = True, now
+        record.sure = -sum(beat.at > begin for beat in beats)
+        return [beat for beat in beats if beat.at > begin]
 
     def close_tick(self, disturbed: bool) -> tuple[View, Floats]:
-        now, wave = self._canceller.count, self._filters.pulse_wave()
+        now, record, wave = self._canceller.count, self._record, self._filters.pulse_wave()
         if disturbed:
             self._moved = now
-        if not self._tracker:
+        if not self._follower:
             return View(), wave
-        evidence, noise, unexplained, rms = look(self._bands, self._tracker.model, self._follower)
-        silence = now - self._last
-        beating = silence < max(300, 1.3 * self._usual + 90)
-        visible = evidence > A["vis"] and (beating or unexplained < (A["unexpl"] if now - self._moved > 3000 else 0.25))
-        quality = evidence / (evidence + A["vis"]) * (self._quality if beating else 1 - min(unexplained, 1.0))
-        return View(quality, noise, self._strength if beating else unexplained, True, visible, rms if beating and self._quality > 0.5 else 0.0), wave
+        evidence, noise, heard, rms = self._follower.close_tick(now)
+        clarity, is_clear = evidence / (evidence + A["vis"]), evidence > A["vis"]
+        if now - record.last < max(1.5 * RATE_HZ, 1.3 * record.interval + _DECIDED):
+            rms = rms if record.quality > 0.5 and record.is_proven else 0.0
+            return View(clarity * record.quality, noise, record.strength, True, is_clear, rms), wave
+        # With no beats, only a signal too quiet to hold the pulse in any shape shows that it is gone.
+        limit = A["unexpl"] if now - self._moved > _UNSETTLED else _QUIET_AFTER_MOVING
+        is_visible = is_clear and heard < limit and record.is_proven
+        return View(clarity * max(0.0, 1 - heard**2), noise, heard, True, is_visible), wave
+
+
+def _compared(pulse: Pulse, held: Pulse) -> tuple[int, float]:
+    """The shift that keeps the fiducial point, where two trains mark the same beats."""
+    gaps = held.anchors[:, None] - pulse.anchors
+    nearest = gaps[np.arange(len(gaps)), np.abs(gaps).argmin(axis=1)]
+    shift = int(np.median(nearest))
+    shared = int(np.sum(np.abs(nearest - shift) <= _SAME_PLACE))
+    is_same = shared > 0.6 * len(gaps) and abs(shift) < SHORTEST
+    return shift if is_same else 0, 2 * shared / (len(gaps) + len(pulse.anchors))

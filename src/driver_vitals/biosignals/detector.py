@@ -10,6 +10,7 @@ from driver_vitals.signals import IMU_CHANNEL, SEAT_CHANNELS, Floats
 
 TICK = round(TICK_S * RATE_HZ)  # samples
 WAVE_STRIDE = round(RATE_HZ / WAVE_RATE_HZ)
+KEPT = 4096  # samples of history
 SHORTEST, LONGEST = round(0.19 * RATE_HZ), round(2.4 * RATE_HZ)  # beat intervals, in samples
 _LEFT, _RIGHT, _LUMBAR = SEAT_CHANNELS
 _MOST_BODIES = 2
@@ -24,6 +25,7 @@ class Roles(NamedTuple):
     columns: tuple[int, ...]
     bodies: int
     gauge: int  # the one among them that gives amplitudes and the pulse wave
+    has_microphone: bool  # the first reference is one, and so hears some of the pulse
 
     @classmethod
     def of(cls, channels: tuple[str, ...]) -> "Roles":
@@ -32,7 +34,8 @@ class Roles(NamedTuple):
         bodies = [name for name in names if name not in references][:_MOST_BODIES]
         bodies = bodies or [references.pop(0)]
         columns = tuple(channels.index(name) for name in bodies + references)
-        return cls(columns, len(bodies), bodies.index(_LUMBAR) if _LUMBAR in bodies else 0)
+        gauge = bodies.index(_LUMBAR) if _LUMBAR in bodies else 0
+        return cls(columns, len(bodies), gauge, _RIGHT in references)
 
 
 class View(NamedTuple):

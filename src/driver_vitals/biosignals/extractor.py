@@ -78,6 +78,7 @@ class _Stream:
         self._posture, self._builder = Posture(self._roles.bodies), VitalsBuilder()
         self._beats: list[Beat] = []
         self._index = self._ticks_heard = 0
+        self._missing_s = -math.inf
         self._start_at(block.first_sample)
 
     def _start_at(self, first_sample: int) -> None:
@@ -107,8 +108,10 @@ class _Stream:
         while start < count:
             stop = min(count, start + TICK - self._filled)
             self._posture.take(values, faults, start, stop)
-            for at, *measures in self._detector.take(values, faults, start, stop):
-                beat = Beat(self._origin_s + at / RATE_HZ, self._index, *measures)
+            for at, interval_s, *measures in self._detector.take(values, faults, start, stop):
+                time_s = self._origin_s + at / RATE_HZ
+                is_broken = time_s - interval_s < self._missing_s < time_s + TICK_S
+                beat = Beat(time_s, self._index, math.nan if is_broken else interval_s, *measures)
                 self._index += 1
                 self._beats.append(beat)
                 events.append(beat)
@@ -121,18 +124,21 @@ class _Stream:
     def _close_tick(self, events: list[Beat | Vitals]) -> None:
         self._ticks, self._ticks_heard, self._filled = self._ticks + 1, self._ticks_heard + 1, 0
         posture = self._posture
-        view, pulse = self._detector.close_tick(posture.movement or posture.clipping)
-        is_seen = not (posture.missing or posture.movement or posture.clipping)
+        view, pulse = self._detector.close_tick(posture.movement)
+        if posture.missing:
+            self._missing_s = self._ticks * TICK_S
+        contact = posture.contact(view.beating_rms)
+        is_seen = not (posture.missing or posture.movement or posture.is_in_doubt)
         signal = SignalQuality(
             view.quality if is_seen else 0.0,
             view.noise_level,
             view.pulse_level,
             view.locked,
-            view.visible and is_seen,
+            view.visible and is_seen and (view.beating_rms > 0 or not posture.clipping),
             posture.movement,
             posture.clipping,
             posture.missing,
-            posture.contact(view.beating_rms),
+            contact,
         )
         beats, self._beats = tuple(self._beats), []
         events.append(self._builder.tick(self._ticks * TICK_S, signal, beats, posture.body, pulse))

@@ -1,163 +1,148 @@
-"""Follows a learned pulse: measures each beat that the tracker accepts, and learns from it."""
+"""Follows one learned pulse: measures each beat that the tracker accepts, and learns from it."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.biosignals.bands import ANCHOR, BANDS, BLIND, IMAG, LAGS, POWER, REAL, STRIDE, Bands, locate, push
-from driver_vitals.biosignals.detector import LONGEST, TICK
-from driver_vitals.biosignals.matching import MISFIT, make_model, refined
-from driver_vitals.biosignals.numerics import vector_kernel, rough_log
-from driver_vitals.biosignals.template import SUM_PLANES, add_beat, estimate, first_lag, last_lag
-from driver_vitals.biosignals.tracking import STEP, Tracker, advance, new_tracker
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.biosignals.bands import BLIND, RECENT_TICKS, STRIDE, Bands, owned_lags
+from driver_vitals.biosignals.detector import LONGEST, SHORTEST, TICK
+from driver_vitals.biosignals.matching import MODEL_PLANES, REFINE_REACH, make_model, refined, weigh
+from driver_vitals.biosignals.measuring import growth, learn, look, measure
+from driver_vitals.biosignals.resampling import RATE_HZ
+from driver_vitals.biosignals.template import SUM_PLANES, estimate
+from driver_vitals.biosignals.tracking import STEP, TUNE, Tracker
+from driver_vitals.biosignals.trains import Anchors, neighbours
 
-MEASURED = (ANCHOR - 6, ANCHOR + 11)
-LT = np.array([0.05, 0.15, 0.003, 6.0, 40, 0.75, 0.8])
-_STATE = np.dtype([(name, "f8") for name in ("size", "before", "sure", "interval")] + [("anchor", "i8")])
-RECENT_TICKS = 12
-
-
-class Follower(NamedTuple):
-    sums: Floats
-    shape: Floats
-    pulse: Floats  # per row: the learned beat's energy
-    residual: Floats  # per row: the power that the last beat left unexplained
-    recent: Floats  # (tick, row) power
-    state: np.ndarray
-    tune: Floats
+F = dict(memory=40, minev=-3, start=20, sure=0.8, learnev=0, lone=2, E0=35, log=None)
+_SIZE_MEMORY = 120.0 * RATE_HZ  # samples
+_FIRST_SIZES = 10  # the size found at first counts as this many beats
+_SMALLEST_LEARNED = 0.25  # strength; below it, a template could slide into the noise
+_RUN_UP = 60 * STEP  # the tracker starts this far back, to have a rhythm by now
+_OVERLAP = 40 * STEP  # from this far back it is the tracker that names the beats
+_RINGING_TICKS = 2
+_QUIET_TICKS = 6
 
 
-def new_follower(cells: int, period: float) -> Follower:
-    state = np.zeros(1, _STATE)
-    state["size"], state["interval"], state["anchor"] = 1.0, period, -2 * LONGEST
-    rows = cells // LAGS
-    return Follower(np.zeros((SUM_PLANES, cells)), np.zeros((3, cells)), np.zeros(rows), np.full(rows, BLIND), np.full((RECENT_TICKS, rows), BLIND), state, LT)
+class Sighting(NamedTuple):
+    at: float  # sample
+    is_linked: bool  # no beat was passed over since the last one
+    quality: float
+    strength: float
+    amplitude: float
+    amplitude_noise: float
 
 
-@kernel
-def follow(bands: Bands, tracker: Tracker, follower: Follower, waves: Floats, gauge: int) -> Floats:
-    found, count = np.empty((TICK // STEP, 9)), 0
-    start, state = 0, follower.state[0]
-    while start < waves.shape[1]:
-        stop = min(waves.shape[1], start + STEP - bands.count[0] % STEP)
-        push(bands, waves, start, stop)
-        start = stop
-        if bands.count[0] % STEP:
-            break
-        anchor, probability, run, evidence = advance(tracker, bands, bands.noise)
-        if anchor < 0:
-            continue
-        interval = anchor - state["anchor"]
-        found[count, 1], found[count, 2], found[count, 3] = probability, run, evidence
-        describe(bands, tracker.model, tracker.weights, follower, anchor, min(interval, LONGEST), gauge, found[count])
-        if state["sure"] > follower.tune[6] and interval <= LONGEST:
-            follower.sums[:] *= 1 - 1 / follower.tune[4]
-            learn(bands, follower, state["anchor"], first_lag(state["before"]), last_lag(float(interval)), state["size"] ** follower.tune[5])
-            remodel(follower, tracker.model)
-            state["interval"] += (interval - state["interval"]) * 0.01
-        state["size"] += 0.2 * probability * (min(max(found[count, 4], 0.2), 3.0) - state["size"])
-        state["anchor"], state["before"] = anchor, min(interval, LONGEST)
-        state["sure"] = probability if run > 2 and evidence > 0 else 0.0
-        count += 1
-    return found[:count]
+class Follower:
+    def __init__(self, bands: Bands, gauge: int, anchors: Anchors, period: float, now: int) -> None:
+        self._bands, self._gauge, self._period = bands, (gauge, gauge + 1), period
+        cells, rows = len(bands.share), len(bands.noise)
+        self._sums, self._shape = np.zeros((SUM_PLANES, cells)), np.zeros((3, cells))
+        self._model, self._weights = np.zeros((MODEL_PLANES, cells)), np.zeros((3, cells), "f4")
+        self._energy, self._residual = np.zeros(rows), np.full(rows, BLIND)
+        self._unknown = np.full(rows, BLIND)
+        for _ in range(2):  # the second pass knows which beats are clean
+            self._sums.fill(0.0)
+            for beat, anchor in enumerate(anchors.tolist()):
+                self._learn(anchor, owned_lags(*neighbours(anchors, beat), now - anchor), 1.0)
+            self._remodel()
+        self.scale = 1.0  # the template's size relative to the driver's learned pulse
+        self._sizes_seen = _FIRST_SIZES
+        self._tracker = Tracker(now - _RUN_UP, period)
+        self._anchor, self._interval, self._is_sure = -LONGEST, LONGEST, False
+        self._typical, self._temper, self._share = 0.0, 1.0, bands.share
+        self._is_told = False  # the tracker's last beat was passed on
+        weigh(self._model, bands.share, bands.noise, self._weights)
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._energy.any()
 
-@kernel
-def describe(bands, model, weights, follower, anchor, interval, gauge, out):
-    heard = ANCHOR + (bands.count[0] - 7 - anchor) // STRIDE + 1
-    lags = (first_lag(float(interval)), min(heard, last_lag(float(interval)), ANCHOR + 12))
-    out[0] = refined(bands.white, weights, anchor, lags)
-    at = int(out[0] + 0.5)
-    lags = (max(lags[0], MEASURED[0]), min(lags[1], MEASURED[1]))
-    rows = len(bands.noise)
-    out[4], out[5], _, out[8] = measure(bands, model, follower.residual, at, lags, 0, rows)
-    size, error, rms, _ = measure(bands, model, follower.residual, at, lags, gauge * BANDS, (gauge + 1) * BANDS)
-    out[6], out[7] = abs(size) * rms, error * rms
+    def inherit_size(self, earlier: "Follower") -> None:
+        """Go on measuring strength against the size that another follower learned."""
+        bands = self._bands
+        self.scale = earlier.scale * growth(bands.share, bands.noise, earlier._energy, self._energy)
+        self._sizes_seen = earlier._sizes_seen
 
+    def catch_up(self, anchors: Anchors, now: int) -> list[Sighting]:
+        """The beats up to now: the older of those discovered, and then the tracker's."""
+        beats = []
+        for beat, anchor in enumerate(anchors[anchors < now - _OVERLAP].tolist()):
+            before, _ = neighbours(anchors, beat)
+            is_linked = beat > 0 and before < 1.7 * self._period
+            beats.append(self._sight(anchor, before, now, is_linked, 1.0))
+        begin = beats[-1].at + max(SHORTEST, 0.6 * self._period) if beats else 0.0
+        return beats + [beat for beat in self.advance(now, is_settled=False) if beat.at > begin]
 
-@vector_kernel
-def measure(bands, model, residual, anchor, lags, first_row, last_row):
-    raw, share, rows = bands.raw, bands.share, len(bands.noise)
-    phase, cell = locate(anchor, rows)
-    along = information = variance = excess = loudness = scatter = energy = heard = 0.0
-    for row in range(first_row, last_row):
-        noise = raw[phase, POWER, cell + (lags[1] - 1) * rows + row]
-        quiet = min(noise, residual[row])
-        for i in range(lags[0] * rows + row, lags[1] * rows, rows):
-            real, imag = raw[phase, REAL, cell + i], raw[phase, IMAG, cell + i]
-            level = noise + model[MISFIT, i]
-            mean_power = model[REAL, i] ** 2 + model[IMAG, i] ** 2
-            weight = share[i] / (level + model[POWER, i])
-            along += weight * (real * model[REAL, i] + imag * model[IMAG, i])
-            information += weight * mean_power
-            variance += weight**2 * mean_power * quiet / share[i] / 2
-            heard += weight * (real**2 + imag**2)
-            power = mean_power + model[POWER, i]
-            loud = share[i] * power / (level + power) ** 2
-            excess += loud * (real**2 + imag**2 - quiet)
-            loudness += loud * power
-            scatter += loud * model[POWER, i]
-        for i in range(MEASURED[0] * rows + row, MEASURED[1] * rows, rows):
-            energy += model[REAL, i] ** 2 + model[IMAG, i] ** 2 + model[POWER, i]
-    if not information > 0 or not loudness > 0:
-        return np.nan, np.nan, np.nan, 0.0
-    by_power = min(max(2.5 * scatter / loudness - 0.6, 0.0), 1.0)
-    size = (1 - by_power) * along / information + by_power * math.sqrt(max(excess, 0.0) / loudness)
-    return size, math.sqrt(variance) / information, math.sqrt(energy / (MEASURED[1] - MEASURED[0]) / 2), along / math.sqrt(information * heard)
+    def advance(self, stop: int, is_settled: bool = True) -> list[Sighting]:
+        """The beats that are decided before sample `stop`."""
+        raw, white, share, *_ = self._bands
+        beats: list[Sighting] = []
+        while True:
+            now, anchor, probability, evidence, run, is_linked = self._tracker.advance(
+                raw, white, self._share, self._model, self._weights, stop
+            )
+            if anchor < 0:
+                return beats
+            if F["log"] is not None:
+                F["log"].append(("beat", anchor / 200, probability, run, evidence, is_linked))
+            # One jolt can pass for a beat, but hardly for a rhythm.
+            if evidence < (F["start"] if run <= F["lone"] and is_settled else F["minev"]):
+                self._is_sure = self._is_told = False
+                continue
+            self._typical += 0.25 * (max(evidence, 0.0) / self._temper - self._typical)
+            self._temper = 1 / math.hypot(1, self._typical / F["E0"])
+            self._share = share * self._temper
+            interval = min(anchor - self._anchor, LONGEST)
+            quality = probability * min(1.0, max(0.2, 0.4 + evidence / 8))
+            quality = min(quality, 0.4) if run == 1 and is_settled else quality
+            beat = self._sight(anchor, interval, now, is_linked and self._is_told, quality)
+            if self._is_sure and is_linked and is_settled:
+                self._adapt(interval, now, beat.strength)
+            self._anchor, self._interval, self._is_told = round(beat.at), interval, True
+            self._is_sure = probability > F["sure"] and run > 2 and evidence > F["learnev"]
+            self._is_sure &= beat.strength > _SMALLEST_LEARNED or evidence > F["start"]
+            beats.append(beat)
 
+    def _sight(
+        self, anchor: int, interval: int, now: int, is_linked: bool, quality: float
+    ) -> Sighting:
+        raw, white, share, *_ = self._bands
+        lags = owned_lags(interval, interval, min(now - anchor - REFINE_REACH, TICK))
+        at = refined(white, self._weights, anchor, lags)
+        window = (raw, share, self._model, self._residual, round(at), lags)
+        size, error, rms = measure(*window, (0, len(self._bands.channels)))
+        strength = max(size, 0.0) * self.scale
+        if len(self._bands.channels) > 1:
+            size, error, rms = measure(*window, self._gauge)
+        return Sighting(at, is_linked, quality, strength, abs(size) * rms, error * rms)
 
-@kernel
-def learn(bands, follower, anchor, first, last, size):
-    raw, shape, rows = bands.raw, follower.shape, len(bands.noise)
-    phase, cell = locate(anchor, rows)
-    last = min(last, ANCHOR + (bands.count[0] - 1 - anchor) // STRIDE + 1)
-    weight, noise = np.empty(rows), np.empty(rows)
-    for row in range(rows):
-        error = level = 0.0
-        for i in range(first * rows + row, last * rows, rows):
-            error += (raw[phase, REAL, cell + i] - size * shape[REAL, i]) ** 2 + (raw[phase, IMAG, cell + i] - size * shape[IMAG, i]) ** 2
-            level += raw[phase, POWER, cell + i]
-        noise[row], follower.residual[row] = level / (last - first), error / (last - first)
-        weight[row] = size**2 / (noise[row] + follower.residual[row])
-        noise[row] = min(noise[row], follower.residual[row]) / size**2
-    add_beat(follower.sums, raw, anchor, (first, last), weight, noise, 1 / size)
+    def _adapt(self, interval: int, now: int, strength: float) -> None:
+        """Learn from the beat before the latest, now that both its neighbours are known."""
+        bands, before = self._bands, self._energy.copy()
+        lags = owned_lags(self._interval, interval, now - self._anchor)
+        self._learn(self._anchor, lags, 1 - 1 / F["memory"])
+        self._remodel()
+        self._sizes_seen += 1
+        rate = max(interval / _SIZE_MEMORY, 1 / self._sizes_seen)
+        self.scale *= growth(bands.share, bands.noise, before, self._energy)
+        if math.isfinite(strength):
+            self.scale /= 1 + rate * (min(strength, 2.0) - 1)
+        self._period += rate * (interval - self._period)
 
+    def _learn(self, anchor: int, lags: tuple[int, int], kept: float) -> None:
+        learn(self._bands.raw, self._shape, self._sums, self._residual, anchor, lags, kept)
 
-@kernel
-def remodel(follower, model):
-    estimate(follower.sums, follower.shape)
-    make_model(follower.shape, 1.0, model, follower.tune)
-    rows = len(follower.pulse)
-    for row in range(rows):
-        follower.pulse[row] = 0.0
-        for i in range(row, model.shape[1], rows):
-            follower.pulse[row] += STRIDE * (model[REAL, i] ** 2 + model[IMAG, i] ** 2 + max(follower.shape[POWER, i], 0.0))
+    def _remodel(self) -> None:
+        estimate(self._sums, self._shape)
+        make_model(self._shape, self._model, self._energy, TUNE)
 
-
-@vector_kernel
-def look(bands, model, follower):
-    """Evidence, noise level, unexplained level, rms"""
-    share, noise, rows, state = bands.share, bands.noise, len(bands.noise), follower.state[0]
-    tick = bands.count[0] // TICK
-    silent = min(RECENT_TICKS, (bands.count[0] - state["anchor"]) // TICK - 2)
-    evidence = heard = learned = noisy = noisy_learned = total = 0.0
-    for row in range(rows):
-        follower.recent[tick % RECENT_TICKS, row], bands.energy[row] = bands.energy[row] / TICK, 0.0
-        pulse, power = follower.pulse[row] / state["interval"], 0.0
-        for age in range(silent):
-            power += follower.recent[(tick - age) % RECENT_TICKS, row] / silent
-        if not pulse > 0:
-            continue
-        weight = share[row] * pulse / (power + 0.1 * pulse) ** 2
-        heard += weight * power
-        learned += weight * pulse
-        quiet = min(noise[row], follower.residual[row]) if silent < 6 else noise[row]
-        weight = share[row] * pulse / (quiet + 0.1 * pulse) ** 2
-        noisy += weight * quiet
-        noisy_learned += weight * pulse
-        evidence += share[row] / STRIDE * follower.pulse[row] / (quiet + model[MISFIT, row])
-        total += pulse if row < BANDS else 0.0
-    return evidence, math.sqrt(noisy / noisy_learned), math.sqrt(heard / learned), math.sqrt(total / 2)
+    def close_tick(self, now: int) -> tuple[float, float, float, float]:
+        """Fit the matched filter to the noise, and `look` at what came after the last beat."""
+        _, _, share, noise, recent, _ = self._bands
+        weigh(self._model, share, noise, self._weights)
+        silent = min(RECENT_TICKS, (now - self._anchor) // TICK - _RINGING_TICKS)
+        # While beats come, what they leave unexplained is a closer bound on the noise.
+        residual = self._residual if silent < _QUIET_TICKS else self._unknown
+        ticks = (now // TICK - max(silent, 1), now // TICK)
+        return look(share, noise, recent, self._energy, residual, self._period / STRIDE, ticks)

@@ -10,25 +10,53 @@ from driver_vitals.biosignals.resampling import CLIPPED, FLAT, MISSING, RATE_HZ,
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-_SLOW_STEP = 1 - math.exp(-2 * math.pi * 0.8 / RATE_HZ)
-_SLOW_STAGES = 3
+# One-pole low-passes: two end the sway band, two more begin it, and two leave the breathing.
+_STEPS = 1 - np.exp(-2 * math.pi * np.array([2.5, 2.5, 0.8, 0.8, 0.8, 0.8]) / RATE_HZ)
+_STAGES = len(_STEPS)
 _SWING_TICKS = round(3.0 / TICK_S)  # long enough to see 6 breaths a minute
-_LURCH_TICKS = round(0.75 / TICK_S)
 _USUAL_RATE = TICK_S / 20.0
-_SETTLED_TICKS = round(4.0 / TICK_S)
-_LURCH_SWINGS, _LURCH_PULSES = 2.5, 8.0  # a movement exceeds the usual swing and the pulse by these
+_SETTLED_TICKS = round(2.0 / TICK_S)
+_LURCH_SWAYS, _LURCH_PULSES = 5.0, 2.0  # a movement exceeds the usual sway and the pulse by these
 _MOVEMENT_TICKS = round(1.0 / TICK_S)  # a movement is reported this long after its last lurch
 _BREATHING_PULSES = 1.5  # a smaller usual swing may be the pulse's own, or the road's
 _GONE, _BACK = 0.2, 0.35  # of the usual swing
 
 _STATE = np.dtype(
     [
-        ("slow", "f8", _SLOW_STAGES),
+        ("stages", "f8", _STAGES),
         ("levels", "f8", _SWING_TICKS),
         ("wave", "f8", TICK // WAVE_STRIDE),
-        *((name, "i8") for name in ("count", "channel", "faults", "heard")),
+        ("sway", "f8"),
+        *((name, "i8") for name in ("count", "channel", "faults", "heard", "has_begun")),
     ]
 )
+
+
+class _Usual:
+    """A slow mean that outliers move little."""
+
+    def __init__(self) -> None:
+        self.value, self.count = 0.0, 0
+
+    def add(self, value: float) -> None:
+        if value > 0:
+            self.count += 1
+            capped = min(value, 2 * self.value) if self.count > _SETTLED_TICKS else value
+            self.value += (capped - self.value) * max(_USUAL_RATE, 1 / self.count)
+
+
+class _Breath:
+    """Waits for the signal to both rise and fall. A sensor that is only settling does just one."""
+
+    def __init__(self, level: float) -> None:
+        self._low = self._high = level
+        self._rise = self._fall = 0.0
+
+    def depth(self, level: float) -> float:
+        self._low, self._high = min(self._low, level), max(self._high, level)
+        self._rise = max(self._rise, level - self._low)
+        self._fall = max(self._fall, self._high - level)
+        return min(self._rise, self._fall)
 
 
 class Posture:
@@ -37,9 +65,10 @@ class Posture:
     def __init__(self, bodies: int) -> None:
         self._bodies, self._state = bodies, np.zeros(1, _STATE)
         self._wave = self._state["wave"][0]
-        self._swing = self._usual = self._pulse_rms = 0.0
-        self._learned = self._moving = 0
-        self._is_absent = False
+        self._level = self._swing = self._pulse_rms = 0.0
+        self._usual_swing, self._usual_sway = _Usual(), _Usual()
+        self._moving, self._awaited_ticks, self._is_absent = 0, 0, False
+        self._awaited: _Breath | None = None
         self.missing = self.clipping = self.movement = False
 
     @property
@@ -47,61 +76,72 @@ class Posture:
         """The signal at the wave rate, NaN in gaps."""
         return self._wave.copy()
 
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether the back may have left the seat: no beat or breath since a movement or a gap."""
+        return self._awaited is not None
+
     def take(self, values: Floats, faults: Faults, start: int, stop: int) -> None:
-        faults_seen, swing, lurch = _follow(values, faults, start, stop, self._bodies, self._state)
-        if faults_seen < 0:
+        seen, sway, swing, level = _follow(values, faults, start, stop, self._bodies, self._state)
+        if seen < 0:
             return
-        self.missing = bool(faults_seen & (MISSING | FLAT))
-        self.clipping = bool(faults_seen & CLIPPED)
-        self._swing = swing
-        limit = max(_LURCH_SWINGS * self._usual, _LURCH_PULSES * self._pulse_rms)
-        is_lurch = lurch > limit and self._learned >= _SETTLED_TICKS
+        self.missing, self.clipping = bool(seen & (MISSING | FLAT)), bool(seen & CLIPPED)
+        self._swing, self._level, usual = swing, level, self._usual_sway
+        limit = max(_LURCH_SWAYS * usual.value, _LURCH_PULSES * self._pulse_rms)
+        is_lurch = sway > limit and usual.count > _SETTLED_TICKS
         self._moving = _MOVEMENT_TICKS if is_lurch else max(self._moving - 1, 0)
         self.movement = self._moving > 0
+        usual.add(sway)
 
     def contact(self, beating_rms: float) -> Contact:
         """Close the tick. Beats prove contact; without them, breathing that goes on does."""
-        swing = self._swing
-        if swing >= 0 and (beating_rms or not self._pulse_rms):
-            self._learned += 1
-            capped = min(swing, 2 * self._usual) if self._learned > _SETTLED_TICKS else swing
-            self._usual += ((capped or swing) - self._usual) * max(_USUAL_RATE, 1 / self._learned)
-        if beating_rms:
+        usual, is_upset = self._usual_swing, self.movement or self.missing
+        if beating_rms and not is_upset:
             self._pulse_rms, self._is_absent = beating_rms, False
-            return Contact.PRESENT
-        if not (swing >= 0 and self._usual > _BREATHING_PULSES * self._pulse_rms > 0):
+            if self._awaited is None or self._awaited_ticks > _SWING_TICKS // 2:
+                self._awaited = None
+                usual.add(self._swing)
+                return Contact.PRESENT
+        if not usual.value > _BREATHING_PULSES * self._pulse_rms:
             return Contact.UNKNOWN
-        self._is_absent = swing < (_BACK if self._is_absent else _GONE) * self._usual
-        return Contact.ABSENT if self._is_absent else Contact.PRESENT
+        self._awaited_ticks = 0 if is_upset else self._awaited_ticks + 1
+        if self._swing < _GONE * usual.value:
+            self._is_absent = True
+        if is_upset or self._swing < _GONE * usual.value:
+            self._awaited = _Breath(self._level)
+        elif self._awaited and self._awaited.depth(self._level) > _BACK * usual.value:
+            self._awaited, self._is_absent = None, False
+        if self._is_absent:
+            return Contact.ABSENT
+        return Contact.UNKNOWN if self._awaited else Contact.PRESENT
 
 
 @kernel
 def _follow(
     values: Floats, faults: Faults, start: int, stop: int, bodies: int, states: np.ndarray
-) -> tuple[int, float, float]:
-    """At a tick's end: its faults, and the slow signal's range over a swing and over a lurch."""
+) -> tuple[int, float, float, float]:
+    """At a tick's end: its faults, the RMS of the sway, the breathing's range, and its level."""
     state = states[0]
-    slow, levels = state["slow"], state["levels"]
+    stages, levels = state["stages"], state["levels"]
     for i in range(start, stop):
         if faults[state["channel"], i] & (MISSING | FLAT):  # try the other microphone
             state["channel"], state["heard"] = (state["channel"] + 1) % bodies, 0
         value, fault = values[state["channel"], i], faults[state["channel"], i]
         place = state["count"] % TICK
-        state["faults"] = fault | (state["faults"] if place else 0)
         state["wave"][place // WAVE_STRIDE] = np.nan if fault & MISSING else value
-        for stage in range(_SLOW_STAGES):
-            slow[stage] += (value - slow[stage]) * (_SLOW_STEP if state["heard"] else 1.0)
-            value = slow[stage]
+        for stage in range(_STAGES):
+            stages[stage] += (value - stages[stage]) * (_STEPS[stage] if state["heard"] else 1.0)
+            value = stages[stage]
+        sway = stages[1] - 2 * stages[2] + stages[3]
+        state["sway"] = sway**2 / TICK + (state["sway"] if place else 0.0)
+        state["faults"] = fault | (state["faults"] if place and state["has_begun"] else 0)
+        state["has_begun"] |= not fault & MISSING  # the wait for the first sample is no loss
         state["count"] += 1
         state["heard"] += not fault & (MISSING | FLAT)
     if state["count"] % TICK:
-        return -1, np.nan, np.nan
-    tick = state["count"] // TICK
-    low = high = levels[tick % _SWING_TICKS] = slow[_SLOW_STAGES - 1]
-    lurch = swing = np.nan
-    for age in range(1, min(_SWING_TICKS, state["heard"] // TICK)):
-        level = levels[(tick - age) % _SWING_TICKS]
-        low, high = min(low, level), max(high, level)
-        lurch = high - low if age == _LURCH_TICKS else lurch
-        swing = high - low if age == _SWING_TICKS - 1 else swing
-    return state["faults"], swing, lurch
+        return -1, np.nan, np.nan, np.nan
+    low = high = level = levels[state["count"] // TICK % _SWING_TICKS] = stages[_STAGES - 1]
+    for past in levels:
+        low, high = min(low, past), max(high, past)
+    swing = high - low if state["heard"] >= _SWING_TICKS * TICK else np.nan
+    return state["faults"], math.sqrt(state["sway"]), swing, level

@@ -1,150 +1,173 @@
-"""Weighs every way in which the last peaks could be a heart rhythm, or no pulse at all."""
+"""Weighs every way in which the last peaks could be a heart rhythm, or no pulse at all.
+
+Each peak of the matched filter becomes one node for each size of beat. A node holds the summed
+log-probability of all paths of beats that end in it, and the rhythm of the best. A peak is accepted
+when most of the probability runs through it.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.biosignals.bands import ANCHOR, LAGS, STRIDE, Bands, correlate
-from driver_vitals.biosignals.matching import CORE, MODEL_PLANES, add_evidence, weigh
-from driver_vitals.biosignals.resampling import RATE_HZ
-from driver_vitals.biosignals.template import first_lag, last_lag
-from driver_vitals.biosignals.trains import PEAK_RADIUS, is_peak
+from driver_vitals.biosignals.bands import ANCHOR, LAGS, STRIDE, Singles, correlate, owned_lags
 from driver_vitals.biosignals.detector import LONGEST, SHORTEST
+from driver_vitals.biosignals.matching import CORE_END, add_evidence
+from driver_vitals.biosignals.rhythm import STOP, START, WIDTH, ACCEPT, DEADLINE, TAIL, SMALL, HASTE, BROAD, UNRIPE, CREDIT, FIRST_SPREAD, RHYTHM, carry_on, densities, survival
+from driver_vitals.biosignals.trains import PEAK_RADIUS, is_peak
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
 STEP = 10  # samples between decisions
-SIZES = np.array([0.33, 0.58, 1.0, 1.7])
-_LEVELS, _USUAL_LEVEL = len(SIZES), 2
-_SIZE_CHANGE = np.array(
-    [[-1.0, -2.5, -3.5, -8.0], [-4.0, -0.7, -1.5, -6.0], [-8.0, -3.5, 0.0, -3.5], [-9.0, -6.0, -1.0, -0.7]]
+TUNE = np.array([0.02, 0.08, 0.008, 10.0, 12.0, 0.005, -4.0, 2.0, 0.03, 0.04, 0.45, 0.03, 0.35, 66, 4.0, 0.1, 0.0, 2.0, 5.0, 1.0, 3.0])
+
+_SIZES = np.array([0.33, 0.58, 1.0, 1.7])
+_LEVELS, _USUAL_LEVEL = len(_SIZES), 2
+_SIZE_CHANGE = np.array(  # log-probability, from the row's size to the column's
+    [
+        [-1.0, -2.5, -3.5, -8.0],
+        [-4.0, -0.7, -1.5, -6.0],
+        [-8.0, -3.5, 0.0, -3.5],
+        [-9.0, -6.0, -1.0, -0.7],
+    ]
 )
-_PEAKS = 64
-_SCORED = ANCHOR + 7  # lags that the search for peaks uses
-_SCORE_AGE = (_SCORED - ANCHOR - 1) * STRIDE + 1
+_PEAKS = 128  # kept; more than fit into the longest interval and the deadline
+_NODES = _PEAKS * _LEVELS
+_SCORED = (ANCHOR - 8, ANCHOR + 7)  # lags that the search for peaks uses
+_SCORE_AGE = (_SCORED[1] - ANCHOR - 1) * STRIDE + 1
 _BIRTH_AGE = _SCORE_AGE + PEAK_RADIUS
-_EARLIEST = 44
-_SAME_BEAT = 26
-_REFRACTORY = 35
-_NEGLIGIBLE = 25.0
-_LOG_RANGE = math.log(LONGEST / SHORTEST)
-STOP, START, WIDTH, ODD, REPEAT, ACCEPT, LEAST, FOLLOW, DEADLINE, TEMPER, SPREADRATE = range(11)
-TUNE = np.array([0.005, -6.0, 0.04, 0.03, 0.07, 0.5, 0.03, 0.35, 70, 1.0, 0.1])
+_EARLIEST = 52  # samples after a beat
+_SAME_BEAT = 26  # samples
+_NEGLIGIBLE = 25.0  # nepers below the best path
+_CERTAIN = 0.999
 
 _NODE = np.dtype(
-    [(name, "f8") for name in ("base", "total", "usual", "latest", "spread")]
-    + [(name, "i8") for name in ("anchor", "filled", "parent", "run", "alive")]
+    [
+        *RHYTHM,
+        ("before", "f8"),  # log-probability of the paths up to this beat
+        ("total", "f8"),  # the same with this beat's evidence and the wait since
+        ("mass", "f8"),  # probability of all paths through it, not normalised
+        *((name, "i8") for name in ("anchor", "filled", "parent", "run", "alive")),
+    ]
 )
 _STATE = np.dtype(
-    [(name, "f8") for name in ("silent", "best", "usual", "spread")]
-    + [(name, "i8") for name in ("now", "born", "oldest", "undecided", "published")]
+    [
+        *RHYTHM,
+        ("settled", "f8"),  # the usual interval over the last minute
+        ("silent", "f8"),  # log-probability that there is no pulse now
+        ("scores", "f8", 2 * PEAK_RADIUS + STEP),
+        *((name, "i8") for name in ("now", "born", "oldest", "undecided", "accepted")),
+    ]
 )
 
 
-class Tracker(NamedTuple):
-    model: Floats
-    weights: Floats
-    scores: Floats
-    nodes: np.ndarray
-    evidence: Floats
-    scratch: Floats
-    state: np.ndarray
-    tune: Floats
+class Tracker:
+    def __init__(self, start: int, period: float) -> None:
+        state = np.zeros(1, _STATE)
+        state["now"], state["accepted"], state["scores"] = start, start - 2 * LONGEST, np.inf
+        state["usual"], state["spread"] = math.log(period), FIRST_SPREAD
+        state["settled"] = state["usual"]
+        self._memory = state, np.zeros(_NODES, _NODE), np.zeros((_NODES, LAGS + 1))
 
+    def advance(
+        self, raw: Floats, white: Singles, share: Floats, model: Floats, weights: Singles, stop: int
+    ) -> tuple[int, int, float, float, int, bool]:
+        """Step on until a beat is accepted, or until `stop`.
 
-def new_tracker(cells: int, start: int, period: float) -> Tracker:
-    state = np.zeros(1, _STATE)
-    state["now"], state["published"] = start, start - LONGEST
-    state["usual"], state["spread"] = math.log(period), 0.08
-    return Tracker(
-        np.zeros((MODEL_PLANES, cells)),
-        np.zeros((3, cells)),
-        np.full(4 * PEAK_RADIUS, np.inf),
-        np.zeros(_PEAKS * _LEVELS, _NODE),
-        np.zeros((_PEAKS * _LEVELS, LAGS + 1)),
-        np.zeros(cells),
-        state,
-        TUNE,
-    )
+        Returns the sample reached; the beat's anchor, or -1; its probability and evidence; how
+        many beats its path has; and whether the one before it is the one accepted last.
+        """
+        return _advance(*self._memory, raw, white, share, model, weights, stop, TUNE)
 
 
 @kernel
-def advance(tracker: Tracker, bands: Bands, noise: Floats) -> tuple[int, float, int, float]:
-    """Take one step. Returns a beat's anchor (-1 for none), probability, run and evidence."""
-    model, weights, scores, nodes, evidence, scratch, states, tune = tracker
-    raw, white, share = bands.raw, bands.white, bands.share
-    state = states[0]
-    if state["now"] % (5 * STEP) == 0:
-        weigh(model, share, noise, weights)
-    state["now"] += STEP
-    now = state["now"]
-    _extend(nodes, evidence, state, raw, share, model, scratch)
-    for at in range(now - STEP + 1 - _SCORE_AGE, now + 1 - _SCORE_AGE):
-        scores[at % len(scores)] = correlate(white, weights, at, 2, _SCORED)
-        if is_peak(scores, at - PEAK_RADIUS):
-            _spawn(nodes, evidence, state, at - PEAK_RADIUS, tune)
-    _extend(nodes, evidence, state, raw, share, model, scratch)
-    _weigh_nodes(nodes, evidence, state, tune)
-    return _decide(nodes, evidence, state, scratch, tune)
+def _advance(
+    states: np.ndarray,
+    nodes: np.ndarray,
+    evidence: Floats,
+    raw: Floats,
+    white: Singles,
+    share: Floats,
+    model: Floats,
+    weights: Singles,
+    stop: int, tune
+) -> tuple[int, int, float, float, int, bool]:
+    state, scratch = states[0], np.empty(len(share))
+    scores = state["scores"]
+    while state["now"] + STEP <= stop:
+        state["now"] = now = state["now"] + STEP
+        for n in range(len(scores)):
+            at = now - _SCORE_AGE - len(scores) + 1 + n
+            is_new = n + STEP >= len(scores)
+            scores[n] = correlate(white, weights, at, _SCORED) if is_new else scores[n + STEP]
+        for n in range(PEAK_RADIUS, PEAK_RADIUS + STEP):
+            if is_peak(scores, n):
+                anchor = now - _SCORE_AGE - len(scores) + 1 + n
+                _spawn(state, nodes, evidence, anchor, _width(scores, n) * (tune[WIDTH] + tune[BROAD] * _width(scores, n) / 17), tune)
+        for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
+            node = nodes[n % _NODES]
+            heard = min(LAGS, ANCHOR + (now - 1 - node["anchor"]) // STRIDE + 1)
+            if node["alive"] and heard > node["filled"]:
+                lags, size, sums = (node["filled"], heard), _SIZES[n % _LEVELS], evidence[n % _NODES]
+                add_evidence(raw, share, model, node["anchor"], lags, size, scratch, sums, tune)
+                node["filled"] = heard
+        index, probability = _decide(state, nodes, _spread_mass(state, nodes, evidence, tune), tune)
+        if index >= 0:
+            node = nodes[index]
+            away = abs(nodes[node["parent"]]["anchor"] - state["accepted"])
+            is_linked = node["run"] > 1 and away <= _SAME_BEAT
+            state["accepted"], own = node["anchor"], evidence[index, node["filled"]]
+            if node["run"] > 2 and own > 5:
+                state["usual"], state["spread"] = node["usual"], node["spread"]
+                state["settled"] += 0.05 * (node["usual"] - state["settled"])
+            return now, node["anchor"], probability, own, node["run"], is_linked
+    return state["now"], -1, 0.0, 0.0, 0, False
 
 
 @kernel
-def _extend(nodes, evidence, state, raw, share, model, scratch) -> None:
-    for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
-        node = nodes[n % len(nodes)]
-        heard = min(LAGS, ANCHOR + (state["now"] - 1 - node["anchor"]) // STRIDE + 1)
-        if node["alive"] and heard > node["filled"]:
-            lags = (node["filled"], heard)
-            add_evidence(raw, share, model, node["anchor"], lags, SIZES[n % _LEVELS], scratch, evidence[n % len(nodes)])
-            node["filled"] = heard
+def _width(scores: Floats, at: int) -> float:
+    """The samples that a peak stands for. Without it, the best of many tries would look likely."""
+    width = 0.0
+    for n in range(at - PEAK_RADIUS, at + PEAK_RADIUS + 1):
+        width += math.exp(scores[n] - scores[at])
+    return width
 
 
 @kernel
-def _bell(error: float, spread: float) -> float:
-    """Student's density with three degrees of freedom."""
-    return 0.3676 / spread / (1 + (error / spread) ** 2 / 3) ** 2
-
-
-@kernel
-def _spawn(nodes, evidence, state, anchor, tune) -> None:
+def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, width: float, tune) -> None:
+    """Add a peak's nodes, as the start of a pulse and as the sequel to each living node."""
     first = state["born"] % _PEAKS * _LEVELS
     for level in range(_LEVELS):
         child = nodes[first + level]
-        child["base"] = child["total"] = state["silent"] + tune[START] + _SIZE_CHANGE[_USUAL_LEVEL, level]
-        child["usual"], child["latest"], child["spread"] = state["usual"], state["usual"], max(state["spread"], 0.08)
-        child["anchor"], child["filled"], child["parent"], child["run"], child["alive"] = anchor, 0, -1, 1, 1
-        evidence[first + level, 0] = 0.0
+        child["before"] = state["silent"] + tune[START] + _SIZE_CHANGE[_USUAL_LEVEL, level]
+        child["total"], child["spread"] = child["before"], max(state["spread"], FIRST_SPREAD)
+        child["usual"] = child["latest"] = state["usual"]
+        child["anchor"], child["filled"], child["run"], child["alive"] = anchor, 0, 1, 1
     for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
-        index = n % len(nodes)
-        parent = nodes[index]
-        interval = float(anchor - parent["anchor"])
-        if not parent["alive"] or not SHORTEST <= interval <= LONGEST:
+        parent = nodes[n % _NODES]
+        interval = anchor - parent["anchor"]
+        if not (parent["alive"] and SHORTEST <= interval <= LONGEST):
             continue
-        log_interval = math.log(interval)
-        error = log_interval - parent["usual"]
-        steady = (1 - tune[ODD] - tune[REPEAT]) * _bell(error, parent["spread"])
-        repeated = tune[REPEAT] * _bell(log_interval - parent["latest"], parent["spread"])
-        density = steady + repeated + tune[ODD] / _LOG_RANGE
-        own = _tail_optional(evidence[index], min(last_lag(interval), parent["filled"]))
-        through = parent["base"] + own + math.log(density * tune[WIDTH] * RATE_HZ / interval)
+        (lead, tail), log_interval = owned_lags(interval, interval, interval), math.log(interval)
+        usual, repeated, odd = densities(parent, log_interval, tune)
+        through = parent["before"] + _own(evidence[n % _NODES], min(tail, parent["filled"]), tune)
+        through += math.log((usual + repeated + odd) * width / interval)
+        through -= tune[HASTE] * max(0.0, state["settled"] - log_interval - 0.3)
         for level in range(_LEVELS):
-            child = nodes[first + level]
-            weight = through + _SIZE_CHANGE[n % _LEVELS, level]
+            child, weight = nodes[first + level], through + _SIZE_CHANGE[n % _LEVELS, level] - tune[SMALL] * (level == 0)
+            child["before"] = _log_sum(child["before"], weight)
             if weight > child["total"]:
-                child["total"], child["parent"], child["run"] = weight, index, parent["run"] + 1
-                child["filled"], child["latest"] = first_lag(interval), log_interval
-                child["usual"] = parent["usual"] + error * (tune[FOLLOW] * steady + repeated * (repeated > steady) + tune[FOLLOW] * repeated * (repeated <= steady) + 0.1 * tune[ODD] / _LOG_RANGE) / density
-                surprise = min(abs(error), 4 * parent["spread"], 0.35)
-                child["spread"] = max(tune[LEAST], parent["spread"] + tune[SPREADRATE] * (0.9 * surprise - parent["spread"]))
-                evidence[first + level, child["filled"]] = 0.0
-            child["base"] = _log_sum(child["base"], weight)
+                child["total"], child["filled"] = weight, lead
+                child["parent"], child["run"] = n % _NODES, parent["run"] + 1
+                carry_on(parent, log_interval, child, tune)
+    for index in range(first, first + _LEVELS):
+        evidence[index, nodes[index]["filled"]] = 0.0
     state["born"] += 1
 
 
 @kernel
-def _tail_optional(evidence: Floats, end: int) -> float:
-    return max(evidence[end], evidence[min(end, CORE[1])] - 4.0)
+def _own(evidence: Floats, end: int, tune) -> float:
+    """A beat's evidence up to a lag. A weak beat may lack its second sound."""
+    return max(evidence[end], evidence[min(end, CORE_END)] - tune[TAIL])
 
 
 @kernel
@@ -154,71 +177,67 @@ def _log_sum(first: float, second: float) -> float:
 
 
 @kernel
-def _weigh_nodes(nodes, evidence, state, tune) -> None:
+def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats, tune) -> float:
+    """Credit each path's probability to its recent nodes, and return the sum over all paths."""
     best = state["silent"]
     for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
-        node = nodes[n % len(nodes)]
-        if not node["alive"]:
-            continue
-        wait = state["now"] - _BIRTH_AGE - node["anchor"]
-        node["total"] = node["base"] + _tail_optional(evidence[n % len(nodes)], node["filled"])
+        node = nodes[n % _NODES]
+        node["mass"], wait = 0.0, state["now"] - _BIRTH_AGE - node["anchor"]
+        if node["alive"]:
+            # The latest lags may hold the next beat, whose own node is not born yet.
+            sums, ripe = evidence[n % _NODES], max(CORE_END, ANCHOR - 1 + wait // STRIDE)
+            known = _own(sums, min(ripe, node["filled"]), tune)
+            most = known + tune[UNRIPE] * max(known, 0.0) + tune[CREDIT]
+            node["total"] = node["before"] + min(_own(sums, node["filled"], tune), most)
+            if wait > SHORTEST:
+                node["total"] += math.log(survival(node, min(wait, LONGEST), tune))
+            best = max(best, node["total"])
         if wait > LONGEST:
-            state["silent"] = _log_sum(state["silent"], node["total"] + math.log(tune[STOP]))
-            node["alive"], state["oldest"] = 0, n // _LEVELS
-        elif wait > SHORTEST:
-            log_wait = math.log(wait)
-            late = (log_wait - node["usual"]) / node["spread"]
-            steady = 0.5 - 0.5 * late / math.sqrt(2 + late**2)
-            odd = (math.log(LONGEST) - log_wait) / _LOG_RANGE
-            node["total"] += math.log((1 - tune[ODD]) * steady + tune[ODD] * odd + tune[STOP])
-        best = max(best, node["total"])
-    state["oldest"] = max(state["oldest"], state["born"] - _PEAKS + 4)
-    state["best"] = max(best, state["silent"])
+            if node["alive"]:
+                state["silent"] = _log_sum(state["silent"], node["total"])
+            node["alive"], state["oldest"] = 0, n // _LEVELS + 1
+    whole = math.exp(state["silent"] - best)
+    horizon = max(state["now"] - tune[DEADLINE] - STEP - _SAME_BEAT, state["accepted"] + SHORTEST)
+    for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
+        node = nodes[n % _NODES]
+        node["alive"] &= node["total"] > best - _NEGLIGIBLE
+        if node["alive"]:
+            weight = math.exp(node["total"] - best)
+            whole += weight
+            while node["anchor"] >= horizon:
+                node["mass"] += weight
+                if node["run"] == 1:
+                    break
+                node = nodes[node["parent"]]
+    return whole
 
 
 @kernel
-def _decide(nodes, evidence, state, mass, tune):
-    now, best = state["now"], state["best"]
-    whole = math.exp(state["silent"] - best)
-    horizon = max(now - tune[DEADLINE] - STEP - _SAME_BEAT, state["published"] + _REFRACTORY)
-    for n in range(len(nodes)):
-        mass[n] = 0.0
-    for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
-        index = n % len(nodes)
-        if nodes[index]["alive"] and nodes[index]["total"] < best - _NEGLIGIBLE:
-            nodes[index]["alive"] = 0
-        if nodes[index]["alive"]:
-            weight = math.exp(nodes[index]["total"] - best)
-            whole += weight
-            while index >= 0 and nodes[index]["anchor"] >= horizon:
-                mass[index] += weight
-                index = nodes[index]["parent"]
-    state["undecided"] = max(state["undecided"], state["oldest"])
-    for peak in range(state["undecided"], state["born"]):
-        first = peak % _PEAKS * _LEVELS
-        anchor = nodes[first]["anchor"]
-        if now - anchor < _EARLIEST:
-            break
-        own, likeliest = 0.0, first
-        for index in range(first, first + _LEVELS):
-            own += mass[index]
-            likeliest = index if mass[index] > mass[likeliest] else likeliest
-        near, rival = own, 0.0
-        is_due = now - anchor >= tune[DEADLINE]
-        if is_due:
+def _likeliest(nodes: np.ndarray, peak: int) -> tuple[int, float]:
+    """A peak's likeliest node, and the mass of all its nodes."""
+    first = best = peak % _PEAKS * _LEVELS
+    mass = 0.0
+    for index in range(first, first + _LEVELS):
+        mass += nodes[index]["mass"]
+        best = index if nodes[index]["mass"] > nodes[best]["mass"] else best
+    return best, mass
+
+
+@kernel
+def _decide(state: np.void, nodes: np.ndarray, whole: float, tune) -> tuple[int, float]:
+    """The node to accept now, or -1, and the probability of a beat there or close by."""
+    for peak in range(max(state["undecided"], state["oldest"]), state["born"]):
+        index, own = _likeliest(nodes, peak)
+        age = state["now"] - nodes[index]["anchor"]
+        if age >= _EARLIEST and own > _CERTAIN * whole and nodes[index]["run"] > 2:
             state["undecided"] = peak + 1
+            return index, own / whole
+        if age >= tune[DEADLINE]:
+            state["undecided"], near, rival = peak + 1, 0.0, 0.0
             for other in range(max(peak - 3, state["oldest"]), min(peak + 4, state["born"])):
-                start = other % _PEAKS * _LEVELS
-                if other != peak and abs(nodes[start]["anchor"] - anchor) <= _SAME_BEAT:
-                    theirs = 0.0
-                    for index in range(start, start + _LEVELS):
-                        theirs += mass[index]
-                    near += theirs
-                    rival = max(rival, theirs) if other > peak else rival
-        node = nodes[likeliest]
-        if (is_due and own >= rival and own > 0.2 * near and near > tune[ACCEPT] * whole) or (own > 0.999 * whole and node["run"] > 2):
-            state["published"], state["undecided"] = anchor, peak + 1
-            if node["run"] > 2:
-                state["usual"], state["spread"] = node["usual"], node["spread"]
-            return anchor, near / whole, node["run"], evidence[likeliest, node["filled"]]
-    return -1, 0.0, 0, 0.0
+                theirs, mass = _likeliest(nodes, other)
+                if abs(nodes[theirs]["anchor"] - nodes[index]["anchor"]) <= _SAME_BEAT:
+                    near, rival = near + mass, max(rival, mass) if other > peak else rival
+            if own >= max(rival, 0.2 * near) and near > tune[ACCEPT] * whole:
+                return index, min(near / whole, 1.0)
+    return -1, 0.0

@@ -10,53 +10,62 @@ from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
+Anchors = NDArray[np.int64]  # the samples at which beats lie
+
 PEAK_RADIUS = 8  # samples
+SYSTOLE = (round(0.2 * RATE_HZ), round(0.45 * RATE_HZ))  # from the first heart sound to the second
 
 _SPAN = 1.7  # intervals lie within this factor of the period
 _CHANGE_COST = 12.0  # per unit of relative change between successive intervals
 _DEAREST_CHANGE = 3.5
-_BEAT_COST = 1.5
 _BREAK_COST = 6.0
-_TIMING_S = 0.03
+_TIMING = 0.03 * RATE_HZ
+_LARGEST_CHANGE = 0.7
 
 
 @kernel
-def is_peak(score: Floats, at: int) -> bool:
-    """Whether a point of a ring of scores is the highest within the radius."""
-    here = score[at % len(score)]
+def is_peak(scores: Floats, at: int) -> bool:
+    """Whether a score is the highest within the radius."""
     for away in range(1, PEAK_RADIUS + 1):
-        if not score[(at - away) % len(score)] < here >= score[(at + away) % len(score)]:
+        if not scores[at - away] < scores[at] >= scores[at + away]:
             return False
     return True
 
 
 @kernel
-def best_train(score: Floats, period: float) -> NDArray[np.int64]:
-    """Peaks of `score` about `period` apart, with breaks where nothing fits."""
-    peaks, count = np.empty(len(score), np.int64), 0
-    for at in range(PEAK_RADIUS, len(score) - PEAK_RADIUS):
-        if score[at] > score[at - 1] and is_peak(score, at):
+def neighbours(anchors: Anchors, beat: int) -> tuple[int, int]:
+    """The intervals before and after a beat; at either end, the one that there is."""
+    before, after = max(beat, 1), min(beat + 1, len(anchors) - 1)
+    return anchors[before] - anchors[before - 1], anchors[after] - anchors[after - 1]
+
+
+@kernel
+def best_train(scores: Floats, period: float, start: int, stop: int) -> Anchors:
+    """Peaks of `scores` about `period` apart, with breaks where nothing fits."""
+    peaks, count = np.empty(stop, np.int64), 0
+    for at in range(start, stop):
+        if is_peak(scores, at):
             peaks[count], count = at, count + 1
     shortest, longest = max(SHORTEST, period / _SPAN), min(LONGEST, period * _SPAN)
     total, usual, parent = np.empty(count), np.empty(count), np.empty(count, np.int64)
-    best = -1
+    best = best_past = -1
+    near = 0
     for j in range(count):
+        while peaks[j] - peaks[near] > longest:
+            best_past = near if best_past < 0 or total[near] > total[best_past] else best_past
+            near += 1
         total[j], usual[j], parent[j] = 0.0, period, -1
-        for i in range(j):
+        if best_past >= 0 and total[best_past] > _BREAK_COST:
+            total[j], usual[j] = total[best_past] - _BREAK_COST, usual[best_past]
+            parent[j] = best_past
+        for i in range(near, j):
             interval = peaks[j] - peaks[i]
-            if interval < shortest:
-                break
-            if interval > longest:
-                through, expected = total[i] - _BREAK_COST, usual[i]
-            else:
-                change = 2 * abs(interval - usual[i]) / (interval + usual[i])
-                through = total[i] - min(_CHANGE_COST * change, _DEAREST_CHANGE + change)
-                expected = (usual[i] + interval) / 2
-            if through > total[j]:
-                total[j], usual[j], parent[j] = through, expected, i
-        total[j] += score[peaks[j]] - _BEAT_COST
-        if best < 0 or total[j] > total[best]:
-            best = j
+            change = 2 * abs(interval - usual[i]) / (interval + usual[i])
+            through = total[i] - min(_CHANGE_COST * change, _DEAREST_CHANGE + change)
+            if interval >= shortest and through > total[j]:
+                total[j], usual[j], parent[j] = through, (usual[i] + interval) / 2, i
+        total[j] += scores[peaks[j]]
+        best = j if best < 0 or total[j] > total[best] else best
     train, first = np.empty(count, np.int64), count
     while best >= 0:
         first -= 1
@@ -65,12 +74,17 @@ def best_train(score: Floats, period: float) -> NDArray[np.int64]:
 
 
 @kernel
-def rhythm_cost(anchors: NDArray[np.int64]) -> float:
-    """The information that it takes to say where each beat lies, given the ones before."""
-    cost, timing = 0.0, _TIMING_S * RATE_HZ
+def irregularity(anchors: Anchors) -> tuple[float, float, float]:
+    """The information that it takes to place each beat, given the ones before; then the mean
+    change between successive intervals, and the part of it that involves one as short as a systole.
+    """
+    cost = change = limp = 0.0
     usual = float(anchors[1] - anchors[0])
-    for i in range(2, len(anchors)):
-        interval = anchors[i] - anchors[i - 1]
-        cost += 1 + math.log(1 + 2 * abs(interval - usual) / timing)
-        usual = (usual + min(interval, _SPAN * usual)) / 2
-    return cost
+    for beat in range(1, len(anchors) - 1):
+        before, after = neighbours(anchors, beat)
+        cost += 1 + math.log(1 + 2 * abs(after - usual) / _TIMING)
+        usual = (usual + min(after, _SPAN * usual)) / 2
+        step = min(abs(math.log(after / before)), _LARGEST_CHANGE) / (len(anchors) - 2)
+        change += step
+        limp += step if min(before, after) < SYSTOLE[1] else 0.0
+    return cost, change, limp

@@ -18,22 +18,24 @@ _FLOOR = 1e-4  # of the power; keeps empty bands from being raised without bound
 
 
 @kernel
-def whitened(steps: Floats) -> Floats:
+def whitened(wave: Floats) -> Floats:
     """The prediction error of one channel's samples. NaN stays NaN."""
-    length = len(steps)
+    length = len(wave)
     padded, out = np.zeros(_ORDER + length), np.empty(length)
-    for i in range(length):
-        padded[_ORDER + i] = 0.0 if np.isnan(steps[i]) else steps[i]
+    for i in range(1, length):
+        step = wave[i] - wave[i - 1]
+        padded[_ORDER + i] = 0.0 if np.isnan(step) else step
     tapered, lagged = np.empty(min(len(_TAPER), length)), np.empty(_ORDER + 1)
+    stride = len(_TAPER) / len(tapered)
     for start in range(0, length, _HOP):
         first = max(0, min(start + (_HOP - len(tapered)) // 2, length - len(tapered)))
         for i in range(len(tapered)):
-            tapered[i] = padded[_ORDER + first + i] * _TAPER[i * len(_TAPER) // len(tapered)]
+            tapered[i] = padded[_ORDER + first + i] * _TAPER[int(i * stride)]
         for lag in range(_ORDER + 1):
             lagged[lag] = dot(tapered[lag:], tapered)
         taps = _error_filter(lagged)
         for i in range(start, min(start + _HOP, length)):
-            is_known = i >= _ORDER and not np.isnan(steps[i])
+            is_known = i >= _ORDER and not np.isnan(wave[i])
             out[i] = dot(taps, padded[i:]) if is_known else np.nan
     return out
 

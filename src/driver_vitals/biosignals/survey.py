@@ -1,0 +1,138 @@
+"""A stretch of signal prepared for the search for a pulse, with its noise made even."""
+
+import numpy as np
+
+from driver_vitals.biosignals.bands import (
+    ANCHOR,
+    BANDS,
+    BLIND,
+    IMAG,
+    LAGS,
+    LEAST_POWER,
+    LIMIT,
+    POWER,
+    REAL,
+    STRIDE,
+    Bands,
+    locate,
+    new_bands,
+    push,
+)
+from driver_vitals.biosignals.judging import scan
+from driver_vitals.biosignals.resampling import RATE_HZ
+from driver_vitals.biosignals.trains import SYSTOLE, Anchors
+from driver_vitals.biosignals.whitening import whitened
+from driver_vitals.signals import Floats
+
+T = dict(level=50, seeds=2)
+_SOUND = np.hanning(round(0.105 * RATE_HZ))
+_COMPLEX = np.hanning(round(0.205 * RATE_HZ))
+_LOW_BANDS, _HIGH_BANDS = slice(0, 4), slice(3, BANDS)
+_GUESS_GAIN = 2.7  # nepers that a first guess grants for each standard deviation
+_SEED_APART = round(0.6 * RATE_HZ)
+_SEED_SPAN = round(0.45 * RATE_HZ)
+_SEED_SHARE = 0.12  # the wide bands seldom repeat wave for wave
+_QUIETEST = 0.25  # of the steady noise; a pause between beats is trusted no further
+_SOUND_SHARE, _VALLEY_SHARE = 0.3, 0.5  # what makes an earlier hump the first heart sound
+_SYSTOLE_SHARE = 0.46  # of the period, at most
+
+
+class Survey:
+    """Samples count from the stretch's start. Beats are sought from `start` to `stop`."""
+
+    def __init__(self, waves: Floats) -> None:
+        bands = new_bands(len(waves))
+        push(bands, np.array([whitened(wave) for wave in waves]), 0)
+        self.white, self.share, self._rows = bands.white, bands.share, len(bands.noise)
+        self.end = waves.shape[1] // STRIDE * STRIDE
+        self.start, self.stop = round(0.3 * RATE_HZ), self.end - round(0.24 * RATE_HZ)
+        raw_power, power = self._levelled(bands)
+        share, steady = self.share[: self._rows], power[self.start :].mean(axis=0) + 1e-3
+        self.steady = np.tile(steady, LAGS)
+        self._power = power / steady
+        self._summed = np.cumsum(self._power[::STRIDE], axis=0)
+        self._loudness = np.convolve(self._excess(slice(BANDS)), _SOUND, "same")
+        usual = np.median(raw_power[:: 4 * STRIDE], axis=0) + LEAST_POWER
+        self._sizes = np.sqrt(np.convolve(raw_power @ (share / usual), _COMPLEX, "same"))
+
+    def _levelled(self, bands: Bands) -> tuple[Floats, Floats]:
+        """Divide each band by its level round about. Returns the powers before and after."""
+        frames = self.end // STRIDE
+        raw = bands.raw.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
+        white = bands.white.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
+        heard = (raw[:, POWER] < BLIND).all(axis=0)
+        power = (raw[:, REAL] ** 2 + raw[:, IMAG] ** 2) * heard
+        level = _blurred(power.mean(axis=0)) / (_blurred(heard * 1.0) + 1e-9) + LEAST_POWER
+        gain = heard / np.sqrt(level + power / LIMIT)
+        white[:, REAL], white[:, IMAG] = raw[:, REAL] * gain, raw[:, IMAG] * gain
+        white[:, POWER] = even = np.where(heard, power * gain**2, 0.9)
+        in_order = (x.transpose(1, 0, 2).reshape(self.end, -1) for x in (power, even))
+        return next(in_order), next(in_order)
+
+    def _excess(self, rows: slice) -> Floats:
+        return (self._power[:, rows] - 1) @ np.sqrt(self.share[: self._rows][rows])
+
+    def first_scores(self) -> list[Floats]:
+        """Guesses at where beats lie: loudness in the low and the high bands, and the likeness
+        to each of the loudest moments."""
+        scores = []
+        for bands in (_LOW_BANDS, _HIGH_BANDS):
+            rows = (slice(n + bands.start, n + bands.stop) for n in range(0, self._rows, BANDS))
+            excess = np.sum([self._excess(own) for own in rows], axis=0)
+            scores.append(_standardised(np.convolve(excess, _SOUND, "same")))
+        loud = (scores[0] + scores[1] / 2)[: self.stop]
+        loud[: self.start + ANCHOR * STRIDE] = -np.inf
+        for _ in range(T["seeds"]):
+            seed = int(loud.argmax())
+            loud[max(0, seed - _SEED_APART) : seed + _SEED_APART] = -np.inf
+            scores.append(np.minimum(_standardised(self._likeness(seed)), 3 * _GUESS_GAIN))
+        return scores
+
+    def _likeness(self, seed: int) -> Floats:
+        phase, cell = locate(seed, self._rows)
+        weights = self.white[None, phase, :, cell : cell + len(self.share)].copy()
+        weights *= np.minimum(self.share, _SEED_SHARE) / self.steady
+        weights[:, POWER] = 0.0
+        offsets = np.zeros((1, LAGS + 1))
+        return scan(self.white, weights, offsets, np.array([seed]), self.end, _SEED_SPAN)
+
+    def pause_evidence(self, anchors: Anchors) -> float:
+        """The log-likelihood ratio for quiet between the beats' windows."""
+        starts = np.append(self.start // STRIDE, anchors // STRIDE + LAGS - ANCHOR)
+        stops = np.append(anchors // STRIDE - ANCHOR, len(self._summed) - 1)
+        starts, stops = starts[stops > starts], stops[stops > starts]
+        if not (frames := (stops - starts).sum()):
+            return 0.0
+        ratio = (self._summed[stops] - self._summed[starts]).sum(axis=0) / frames
+        variance = ratio.clip(_QUIETEST, 1.0)
+        gains = frames * self.share[: self._rows] * (ratio - ratio / variance - np.log(variance))
+        return float(np.maximum(gains - 1, 0).sum())
+
+    def scatter(self, anchors: Anchors) -> float:
+        """By how much the beats differ in size, from 0 to 1."""
+        sizes, quarter = np.sort(self._sizes[anchors]), len(anchors) // 4
+        return float(1 - sizes[quarter] / (sizes[-1 - quarter] + LEAST_POWER))
+
+    def first_sound(self, anchors: Anchors, period: float) -> int:
+        """The offset from the anchors to the loudest moment of a beat or, where that is the
+        second heart sound, to the first."""
+        offsets = np.arange(-int(period / 2) - SYSTOLE[1], int(period / 2))
+        profile = self._loudness.take(anchors[:, None] + offsets, mode="clip").sum(axis=0)
+        profile -= profile.min()
+        peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
+        low, high = peak - int(min(SYSTOLE[1], _SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
+        if high > low:
+            first = low + int(profile[low:high].argmax())
+            is_loud = first > low and profile[first] > _SOUND_SHARE * profile[peak]
+            if is_loud and profile[first:peak].min() < _VALLEY_SHARE * profile[first]:
+                peak = first
+        return int(offsets[peak])
+
+
+def _standardised(values: Floats) -> Floats:
+    return _GUESS_GAIN * values / (values.std() + LEAST_POWER)
+
+
+def _blurred(frames: Floats) -> Floats:
+    window = np.hanning(min(len(frames), T["level"] * 3 // 2 | 1))
+    return np.column_stack([np.convolve(row, window, "same") for row in frames.T])
