@@ -1,6 +1,7 @@
 """The `driver-vitals` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -34,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             command = import_module(f"driver_vitals.commands.{name}")
             command.add_arguments(subparser)
     arguments = parser.parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Users' names and labels may lie outside the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(command.run(arguments))
     except BrokenPipeError:
