@@ -144,7 +144,9 @@ def _time_breaths(wave: Floats, weights: Floats, rough_per_min: float) -> float:
     reach = int((1 - BREATH_SPREAD) * period)
     rates, count, earlier = 0.0, 0, nan
     for i in range(reach // 2, _TICKS - reach // 2):
-        is_crest = weights[i] > 0 and sign * wave[i] > sign * wave[i - 1]
+        if not (weights[i] > 0 and sign * wave[i - 1] < sign * wave[i] >= sign * wave[i + 1]):
+            continue
+        is_crest = True
         for j in range(max(i - reach, 0), min(i + reach + 1, _TICKS)):
             is_crest &= sign * wave[i] >= sign * wave[j]
         if is_crest:

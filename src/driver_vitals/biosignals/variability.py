@@ -3,6 +3,7 @@
 After Kaneko and others (2019), sections 3.2.2.3 and 3.3: a Hamming periodogram of 60 s of
 intervals, splined to 4 Hz, and CVRR, RMSSD and pNN50 over 30 s. Departures: gaps and doubtful
 beats are left out, and the spectrum bridges them with a straight line, where a spline would swing.
+A beat that is both early and weak, so ectopic or false, counts for the rate alone.
 """
 
 from bisect import bisect_right
@@ -18,6 +19,7 @@ DOUBTFUL_QUALITY = 0.5
 RATE_WINDOW_S = 6.0
 RATE_STALE_S = 4.0  # without a new interval, the rate is unknown
 MISSED_BEAT_RATIO = 1.75  # an interval this many times the median probably hides a beat
+ODD_RATIO = 0.7  # of the previous beat's interval and strength: under it in both, a beat is odd
 RENEWAL_S = 10.0
 SPECTRUM_WINDOW_S = 60.0
 STATISTICS_WINDOW_S = 30.0
@@ -45,21 +47,27 @@ class Rhythm:
     def __init__(self) -> None:
         self._ends_s: list[float] = []
         self._intervals_s: list[float] = []
-        self._previous_trusted = True
+        self._odd: list[bool] = []  # whether a beat at either end is
+        self._previous, self._previous_odd = Beat(nan, -1), False
         self._rate_bpm = nan
         self._renewal = -1
         self._variability = Variability()
 
     def add(self, beat: Beat) -> None:
-        trusted = beat.quality >= DOUBTFUL_QUALITY
-        if trusted and self._previous_trusted and beat.interval_s > 0:
-            if self._ends_s and beat.time_s <= self._ends_s[-1]:
-                return
+        previous = self._previous
+        if beat.time_s <= previous.time_s:
+            return
+        is_odd = (
+            beat.strength < ODD_RATIO * previous.strength
+            and beat.interval_s < ODD_RATIO * previous.interval_s
+        )
+        if min(beat.quality, previous.quality) >= DOUBTFUL_QUALITY and beat.interval_s > 0:
             self._ends_s.append(beat.time_s)
             self._intervals_s.append(beat.interval_s)
+            self._odd.append(is_odd or self._previous_odd)
             recent = bisect_right(self._ends_s, beat.time_s - RATE_WINDOW_S)
             self._rate_bpm = _rate_bpm(self._intervals_s[recent:])
-        self._previous_trusted = trusted
+        self._previous, self._previous_odd = beat, is_odd
 
     def heart_rate_bpm(self, time_s: float) -> float:
         fresh = self._ends_s and time_s - self._ends_s[-1] <= RATE_STALE_S
@@ -71,10 +79,12 @@ class Rhythm:
         if renewal != self._renewal:
             self._renewal = renewal
             old = bisect_right(self._ends_s, time_s - SPECTRUM_WINDOW_S)
-            del self._ends_s[:old], self._intervals_s[:old]
-            self._variability = measure_variability(
-                np.array(self._ends_s), np.array(self._intervals_s), time_s
-            )
+            del self._ends_s[:old], self._intervals_s[:old], self._odd[:old]
+            ends_s, intervals_s = np.array(self._ends_s), np.array(self._intervals_s)
+            if any(self._odd):
+                normal = ~np.array(self._odd)
+                ends_s, intervals_s = ends_s[normal], intervals_s[normal]
+            self._variability = measure_variability(ends_s, intervals_s, time_s)
         return self._variability
 
 
