@@ -1,12 +1,16 @@
 """`driver-vitals analyze` as its contract has it."""
 
+import io
 import json
+from functools import partial
 
 import numpy as np
 import pytest
+from tqdm import tqdm
 
 from driver_vitals.analysis.folders import result_folders
 from driver_vitals.chain import Chain
+from driver_vitals.commands import analyze as command
 from driver_vitals.risk.events import Alert
 from support.bedside import changed_at, write_record
 from support.recordings import (
@@ -150,6 +154,16 @@ def test_a_lasting_shock_on_the_reference_instruments_is_a_caution(tmp_path, wit
     for title in ("Arterial stiffness", "Vascular state", "Windkessel time", "Lissajous figure"):
         assert f'class="absent"><h3>{title}' not in page
         assert f"<h3>{title}" in page
+
+
+def test_a_terminal_sees_the_progress(tmp_path, monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr("sys.stderr", terminal)
+    monkeypatch.setattr(command, "tqdm", partial(tqdm, mininterval=0))
+    monkeypatch.setattr(command.tqdm, "write", tqdm.write, raising=False)
+    analyze(write_drive(tmp_path / "drive.csv"), "--no-report")
+    assert "drive.csv: 100%" in terminal.getvalue()
 
 
 def test_inputs_of_one_stem_get_folders_of_their_own(tmp_path):

@@ -56,6 +56,7 @@ SAVED_AS = {
     "X0\t0\t0\t0\nDelta_X\t0.002\t0.002\t0.002\n***End_of_Header***\t\t\t\n"
     "X_Value\tVoltage_0\tVoltage_1\tVoltage_2\tComment\n" + rows("{t:.6f}\t{a}\t{b}\t{c}"),
     "pandas with its index": "," + HEADER + rows("{i},{t:.3f},{a},{b},{c}"),
+    "words for the sensor": "経過時間(秒),Left mic [V],seat_right_mv,腰部センサ\n" + rows(),
     "no header": rows(),
     "units in the cells": "time,left,right,lumbar\n" + rows("{ms} ms,{a} mV,{b}mV,{c} mV"),
     "other columns and order": "note,lumbar,temp,right,left,time_s\n"

@@ -25,7 +25,7 @@ _STATE_TONES = {State.WARNING: "danger", State.DECELERATING: "stopping", State.H
 
 def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) -> Page:
     """The title and the figures that are read first."""
-    source = "A list of beats"
+    source = "Beats with no seat signal"
     if summary["channels"]:
         source = f"{', '.join(summary['channels'])} at {summary['rate_hz']:g} Hz"
     page = Page(name, f"{source}, from {summary['input']}")
@@ -92,7 +92,9 @@ def vital_panels(history: History, reference: Reference) -> list[Panel]:
         Panel("Variability, RMSSD", "ms", lines(rmssd_ms="RMSSD"), None, "Too few clean beats."),
         Panel("Variability, LF/HF", "", lines(lf_hf="LF/HF")),
         Panel("Breathing rate", "per min", lines(breaths_per_min="rate"), None, "Not measured."),
-        Panel("Blood pressure", "mmHg", pressures, None, "Needs a steady signal and --cuff."),
+        Panel(
+            "Estimated blood pressure", "mmHg", pressures, None, "Needs a steady signal and --cuff."
+        ),
         Panel("Trend of the pulse wave", "input units per s", slopes),
         Panel(
             "Trend of the heart rate",

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil, inf, isfinite
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -72,17 +73,12 @@ class Feed:
         return self._seat_steps(self.seat, chain)
 
     def _seat_steps(self, seat: SignalRecording, chain: Chain) -> Iterator[Step]:
-        beats = self._vascular_beats(seat.bedside) if seat.bedside else ()
-        asides = heapq.merge(
-            ((time_s, partial(chain.risk.observe_vascular, beat)) for time_s, beat in beats),
-            self._recorded_asides(seat, chain),
-            key=lambda aside: aside[0],
-        )
+        sources = self._vascular_asides(seat, chain), self._recorded_asides(seat, chain)
+        asides = heapq.merge(*sources, key=itemgetter(0))
         empty = set(seat.channels)
         for block in _between(_with_short_gaps(seat), asides):
-            if empty:
-                filled = np.isfinite(block.samples).any(axis=0)
-                empty -= {name for name, has in zip(block.channels, filled, strict=True) if has}
+            columns = zip(block.channels, block.samples.T, strict=True)
+            empty -= {name for name, x in columns if name in empty and np.isfinite(x).any()}
             yield Step(block.end_s, chain.process(block), block)
         self.notes += [f"the channel {name} holds no values" for name in sorted(empty)]
 
@@ -109,6 +105,10 @@ class Feed:
                 beats = monitor.process(piece)
                 self.vascular += beats if self._keep else []
                 yield from ((piece.end_s, beat) for beat in beats)
+
+    def _vascular_asides(self, seat: SignalRecording, chain: Chain) -> Iterator[Aside]:
+        for known_s, beat in self._vascular_beats(seat.bedside) if seat.bedside else ():
+            yield known_s, partial(chain.risk.observe_vascular, beat)
 
     def _recorded_asides(self, seat: SignalRecording, chain: Chain) -> Iterator[Aside]:
         """The vehicle's switches in a bag. The responder's states are gathered on the way."""

@@ -23,7 +23,9 @@ def vascular_panels(beats: Sequence[VascularBeat]) -> list[Panel]:
 
     simulated = any(beat.simulated_model for beat in beats)
     ratios = [line(name.replace("_", " "), f"{name}_ratio") for name in _RATIOS]
+    pressures = [line(name, f"{name}_mmhg") for name in ("systolic", "diastolic")]
     return [
+        Panel("Measured arterial pressure", "mmHg", pressures),
         Panel(
             "Arterial stiffness",
             "mmHg per plethysmogram unit",
@@ -40,7 +42,7 @@ def vascular_panels(beats: Sequence[VascularBeat]) -> list[Panel]:
             "No state: the baseline is not complete, or no fit was good enough.",
         ),
         Panel("Shock index", "bpm per mmHg", [line("shock index", "shock_index")]),
-        Panel("Windkessel time constant", "s", [line("time constant", "tau_s")]),
+        Panel("Windkessel time constant", "s", [line("time constant", "tau_s", "dots")]),
     ]
 
 
@@ -49,12 +51,12 @@ def add_lissajous_figure(page: Page, beats: Sequence[VascularBeat]) -> None:
     looped = [beat for beat in beats if len(beat.loop_pleth)]
     if not looped:
         return
-    picks = np.unique(np.linspace(0, len(looped) - 1, _LOOPS_SHOWN).round().astype(int))
-    loops = [
-        Points(clock(beat.time_s), beat.loop_pleth, beat.loop_pressure_mmhg, "line")
-        for beat in (looped[i] for i in picks)
-    ]
-    page.plots([Plot("Lissajous figure of single beats", "plethysmogram", "pressure, mmHg", loops)])
+    parts = np.array_split(np.arange(len(looped)), min(_LOOPS_SHOWN, len(looped)))
+    r2 = np.nan_to_num(_values(looped, "r2"))
+    best = (looped[part[r2[part].argmax()]] for part in parts)
+    loops = [Points(clock(b.time_s), b.loop_pleth, b.loop_pressure_mmhg, "line") for b in best]
+    title = "Lissajous figure of each stretch's best-fitted beat"
+    page.plots([Plot(title, "plethysmogram", "pressure, mmHg", loops)])
 
 
 def write_vascular_report(path: Path, name: str, beats: Sequence[VascularBeat]) -> None:

@@ -74,6 +74,8 @@ def _jobs(arguments: argparse.Namespace) -> list[Job]:
     # Absolute paths mean the same to a worker with another working directory.
     inputs = list(dict.fromkeys(map(_absolute, arguments.inputs)))
     out = _absolute(arguments.out)
+    if out.exists() and not out.is_dir():
+        raise InputError(f"--out {out}: a file, not a folder")
     if out / BATCH_TABLE in inputs:
         raise InputError(f"{out / BATCH_TABLE}: the results would replace it; choose another --out")
     if arguments.model:
@@ -86,9 +88,10 @@ def _jobs(arguments: argparse.Namespace) -> list[Job]:
     events = [beside(path, arguments.events) if arguments.events else None for path in inputs]
     read = [*(path for paths in references for path in paths), *filter(None, events)]
     folders = result_folders(inputs, out, read)
+    report = not arguments.no_report
     return [
-        Job(path, folder, reading, extractor, pressure, risk, *own, not arguments.no_report)
-        for path, folder, *own in zip(inputs, folders, references, events, strict=True)
+        Job(path, folder, reading, extractor, pressure, risk, truths, table, report)
+        for path, folder, truths, table in zip(inputs, folders, references, events, strict=True)
     ]
 
 

@@ -21,8 +21,11 @@ class SoundSheet(BinarySheet):
     def _list_columns(self) -> Iterator[Column]:
         import soundfile
 
-        with self.path.open("rb") as file:
-            info = soundfile.info(file)
+        try:
+            with self.path.open("rb") as file:
+                info = soundfile.info(file)
+        except soundfile.LibsndfileError as error:
+            raise ValueError(error.error_string) from error
         for i in range(info.channels):
             yield named_column(i + 1, "", length=info.frames, rate_hz=float(info.samplerate))
 
@@ -136,6 +139,8 @@ def open_sheet(path: Path, options: ReadOptions, short_clock_is_hours: bool = Fa
     suffix = path.suffix.lower()
     if path.is_dir():
         raise InputError(f"{path}: a folder, not a recording; name the files in it")
+    if path.is_file() and not path.stat().st_size:
+        raise InputError(f"{path}: the file is empty")
     if has_wfdb_header(path) and (suffix in (".hea", ".dat", ".mat") or not path.exists()):
         return WfdbSheet(path)
     if not path.is_file():

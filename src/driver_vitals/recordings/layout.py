@@ -103,7 +103,7 @@ def _layout_with(lines: Sequence[str], separator: str) -> Layout | None:
     if first is None and not valued:
         return None
     header = _find_header(table, valued, first or 0)
-    names, units, start = [], [], first or 0
+    names, units, start = list[str](), list[str](), first or 0
     if header is not None:
         names, start = _names(table[header], separator), header + 1
         while start < len(table) and _is_subheading(table[start]):

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from driver_vitals.signals import SEAT_CHANNELS
+
 OTHER_UNIT = "other"  # of a signal, which is never converted
 _UNITS = {
     "s": "s sec secs second seconds 秒",
@@ -25,18 +27,21 @@ _ROLES = {
     "index": "index idx sample samples sample_index sample_number n no number row counter "
     "unnamed_0 番号 サンプル サンプル番号",
     "interval": "interval rr rri rr_interval ibi nn 心拍間隔 拍間隔 rr間隔",
-    "left": "left l seat_left left_mic mic_left 左 左側",
-    "right": "right r seat_right right_mic mic_right 右 右側",
-    "lumbar": "lumbar seat_lumbar lumbar_mic mic_lumbar centre center middle 腰 腰部 腰椎 中央",
+    "left": "left l 左 左側",
+    "right": "right r 右 右側",
+    "lumbar": "lumbar centre center middle 腰 腰部 腰椎 中央",
     "imu": "imu 車体振動 車両振動",
     "signal": "signal apw seat seat_signal bcg scg pcg 信号 体表脈波",
     "ecg": "ecg ekg ii mlii ecg_ii lead_ii 心電図",
     "abp": "abp art arterial_pressure bp pressure 血圧 動脈圧",
     "pleth": "pleth ppg plethysmogram 容積脈波 指尖容積脈波",
     "hr_bpm": "hr heart_rate heartrate pulse_rate 心拍数 心拍 脈拍 脈拍数",
-    "sbp_mmhg": "sbp sys systolic abpsys abp_sys systolic_pressure 収縮期血圧 最高血圧",
-    "dbp_mmhg": "dbp dia diastolic abpdias abp_dias diastolic_pressure 拡張期血圧 最低血圧",
-    "map_mmhg": "map mbp abpmean abp_mean mean_pressure mean_arterial_pressure 平均血圧 平均動脈圧",
+    "sbp_mmhg": "sbp sys systolic abpsys abp_sys systolic_pressure 収縮期血圧 最高血圧 "
+    "systolic_bp systolic_blood_pressure art_sys",
+    "dbp_mmhg": "dbp dia diastolic abpdias abp_dias diastolic_pressure 拡張期血圧 最低血圧 "
+    "diastolic_bp diastolic_blood_pressure art_dia",
+    "map_mmhg": "map mbp abpmean abp_mean mean_pressure mean_arterial_pressure 平均血圧 平均動脈圧 "
+    "mean_bp mean_blood_pressure art_mean",
     "breaths_per_min": "breaths_per breathing_rate breathing_rate_per resp_rate 呼吸数",
     "kind": "kind event type trial_type label stimulus category 種類 種別 イベント 事象 刺激",
     "duration": "duration length 長さ 持続時間 継続時間",
@@ -44,6 +49,9 @@ _ROLES = {
 }
 UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
 ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_SENSOR_WORDS = re.compile(
+    r"seat|back|sensor|mic(rophone)?|signal|apw|センサー?|マイク|信号|脈波|_"
+)
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
@@ -60,8 +68,8 @@ def to_unit(text: str) -> str:
 def role_and_unit(name: str) -> tuple[str, str]:
     """What a header says its column holds, and in which unit. Either may be empty."""
     key = to_key(name)
-    if key in ROLE_OF:
-        return ROLE_OF[key], ""
+    if role := _role(key):
+        return role, ""
     name = unicodedata.normalize("NFKC", name)
     if bracketed := _BRACKETED.search(name):
         role, unit = role_and_unit(name[: bracketed.start()])
@@ -71,4 +79,10 @@ def role_and_unit(name: str) -> tuple[str, str]:
         stem, _, last = key.rpartition("_")
     if last not in UNIT_OF:
         return "", ""
-    return ROLE_OF.get(stem.removesuffix("_in"), ""), UNIT_OF[last]
+    return _role(stem.removesuffix("_in")), UNIT_OF[last]
+
+
+def _role(key: str) -> str:
+    """A place on the seat may come with a word for the sensor: `left_mic`, `腰部センサ`."""
+    place = ROLE_OF.get(_SENSOR_WORDS.sub("", key), "")
+    return ROLE_OF.get(key, place if place in SEAT_CHANNELS else "")
