@@ -53,7 +53,7 @@ def ticks(*parts):
 @pytest.mark.filterwarnings("ignore")
 def test_the_figures_are_those_of_neurokit():
     neurokit = pytest.importorskip("neurokit2")
-    times_s = beat_times_s(noise_ms=3)  # its spectral windows weigh noise otherwise than ours
+    times_s = beat_times_s()
     ours = rhythm_of(as_beats(times_s)).variability(END_S)
     short, long = (np.round(1000 * window_s(times_s, x)).astype(int) for x in (30, 60))
     theirs = neurokit.hrv_time(short, sampling_rate=1000).iloc[0]
@@ -61,10 +61,9 @@ def test_the_figures_are_those_of_neurokit():
     assert ours.cvrr == pytest.approx(theirs.HRV_CVNN)
     # NeuroKit divides by the intervals, we by the steps between them.
     assert 100 * ours.pnn50 == pytest.approx(theirs.HRV_pNN50, abs=3)
-    theirs = neurokit.hrv_frequency(long, sampling_rate=1000, normalize=False).iloc[0]
-    assert ours.lf_ms2 == pytest.approx(theirs.HRV_LF, rel=0.1)
-    assert ours.hf_ms2 == pytest.approx(theirs.HRV_HF, rel=0.1)
-    assert ours.lf_hf == pytest.approx(theirs.HRV_LFHF, rel=0.1)
+    # Its periodogram is in no unit, so only the ratio compares. SciPy checks the powers below.
+    theirs = neurokit.hrv_frequency(long, sampling_rate=1000, psd_method="fft").iloc[0]
+    assert ours.lf_hf == pytest.approx(theirs.HRV_LFHF, rel=0.03)
 
 
 def test_the_spectrum_is_scipys_hamming_periodogram_of_a_4_hz_spline():

@@ -1,6 +1,6 @@
 """Heart rate and its variability from vibration, against the same measures from ECG beats."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import attrgetter
 from pathlib import Path
 
@@ -25,7 +25,7 @@ from driver_vitals.evaluation.rendering_rhythms import healthy_stretch, read_bea
 from driver_vitals.evaluation.tables import Table
 from driver_vitals.signals import Floats, SignalBlock
 
-QUANTITIES = {
+QUANTITIES: dict[str, Callable[[Vitals], float]] = {
     "heart rate, bpm": attrgetter("heart_rate_bpm"),
     "RMSSD, ms": attrgetter("variability.rmssd_ms"),
     "CVRR, %": lambda tick: 100 * tick.variability.cvrr,

@@ -63,6 +63,7 @@ class VascularMonitor:
         self._settings = settings = settings or VascularSettings()
         self._classifier = Classifier(Path(settings.model).expanduser() if settings.model else None)
         self._previous: SignalBlock | None = None
+        self._state: _Fields = {}  # the latest answer of the classifier
         self._forget_baseline()
 
     def warm_up(self) -> None:
@@ -106,7 +107,7 @@ class VascularMonitor:
     def _forget_baseline(self) -> None:
         from_s = self._settings.baseline_from_s
         self._baseline = Baseline(from_s if from_s >= 0 else None)
-        self._state: _Fields = {}
+        self._state = {}
 
     def _measure(self, cycle: Cycle) -> VascularBeat:
         status, fields = pressure_status(cycle), {}
