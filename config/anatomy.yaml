@@ -1,5 +1,5 @@
 # The 55 arteries of Kaneko and others (2019), tables 2.2 and 2.4, with the corrections that
-# docs/simulation.md lists. An artery has two daughters or none; its angle is against its parent.
+# docs/methods/simulator.md lists. An artery has two daughters or none; its angle is to its parent.
 format_version: 1
 baroreceptors: [aortic_arch_a, right_carotid, left_carotid]
 abdomen: abdominal_aorta_d  # under the lumbar microphone

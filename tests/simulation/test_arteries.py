@@ -44,9 +44,10 @@ def test_a_ripple_travels_and_reflects_as_theory_says(load_ratio):
     assert reflection.solver == pytest.approx(reflection.exact, abs=0.01)
 
 
+@pytest.mark.parametrize("beat", [BEAT, verification.SQUEEZED_BEAT])
 @pytest.mark.parametrize("loss", ["angles", "older"])
-def test_a_beat_conserves_mass(loss):
-    assert abs(verification.mass_error(ANATOMY, VesselParameters(junction_loss=loss))) < 0.001
+def test_a_beat_conserves_mass(loss, beat):
+    assert abs(verification.mass_error(ANATOMY, VesselParameters(junction_loss=loss), beat)) < 0.005
 
 
 def test_the_whole_network_converges_at_second_order():

@@ -73,13 +73,14 @@ def _verification(driver: Physiology) -> Table:
         rows.append((label, f"{echo.solver:.3f}", f"{echo.exact:.3f}"))
     radii_cm = {x.outlet_radius_cm for x in anatomy.arteries if not anatomy.daughters(x)}
     errors = [100 * verification.outlet_error(radius_cm, vessels) for radius_cm in radii_cm]
-    mass_percent = 100 * abs(verification.mass_error(anatomy, vessels))
+    beats = (verification.BEAT, verification.SQUEEZED_BEAT)
+    mass_percent = max(100 * abs(verification.mass_error(anatomy, vessels, x)) for x in beats)
     for coarsest in (1, 2, 4):
         order = verification.convergence_order(anatomy, vessels, coarsest)
         label = f"order of convergence, 55 arteries, grids {coarsest} to {4 * coarsest} × as fine"
         rows.append((label, f"{order:.2f}", "2"))
     rows += [
-        ("mass error over a beat, 55 arteries, %", f"{mass_percent:.4f}", "0"),
+        ("mass error over a beat, worse of healthy and tachycardic, %", f"{mass_percent:.3f}", "0"),
         ("outlet impedance error, 0 to 10 Hz, median tree, %", f"{np.median(errors):.2f}", "0"),
         ("the same, worst tree, %", f"{max(errors):.2f}", "0"),
     ]
@@ -97,10 +98,10 @@ def _long_drive(beats: Floats, duration_s: float) -> Table:
         strict=True,
     ):
         rhythm_per_min, size = breathing_rhythm(times_s, values)
-        first, *_, last = (part.mean() for part in np.array_split(values, 6))
-        figures = (values.mean(), values.std(), values.min(), values.max(), first, last, size)
-        mean, spread, least, most, first, last, size = (f"{x:.{digits}f}" for x in figures)
-        rhythm = f"{size} at {rhythm_per_min:.0f} a minute"
+        early, *_, late = (part.mean() for part in np.array_split(values, 6))
+        figures = (values.mean(), values.std(), values.min(), values.max(), early, late, size)
+        mean, spread, least, most, first, last, rms = (f"{x:.{digits}f}" for x in figures)
+        rhythm = f"{rms} at {rhythm_per_min:.0f} a minute"
         rows.append(
             (label, report, f"{mean} ± {spread}", f"{least} to {most}", f"{first}, {last}", rhythm)
         )

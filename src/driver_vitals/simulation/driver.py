@@ -175,7 +175,8 @@ def _true_beat(cycle: Cycle, interval_s: float) -> TrueBeat:
 def _ride(scenario: Scenario, settings: DriverSettings) -> Ride:
     path = Path(settings.road_recording) if settings.road_recording else scenario.road_recording
     snr_db = scenario.road.snr_db - settings.extra_road_db
-    return Ride(snr_db, scenario.road.bumps_per_min, path and read_road(path), scenario.events)
+    recording = read_road(path) if path else None
+    return Ride(snr_db, scenario.road.bumps_per_min, recording, scenario.events)
 
 
 def make_circulation(

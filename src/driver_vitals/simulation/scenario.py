@@ -119,7 +119,8 @@ def load_physiology(name_or_path: str, seed: int = 0) -> Physiology:
         section = document.section(name)
         section.allow(kind.rules())
         ranges = [key for key, value in section.values.items() if isinstance(value, list)]
-        parts[name] = section.build(kind, **{x: _draw(section, kind, x, seed) for x in ranges})
+        drawn: dict[str, Any] = {key: _draw(section, kind, key, seed) for key in ranges}
+        parts[name] = section.build(kind, **drawn)
     return Physiology(**parts)
 
 

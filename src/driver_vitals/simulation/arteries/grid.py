@@ -131,7 +131,8 @@ def _ends(arteries: Sequence[Artery], counts: NDArray[np.int64], nodes: Floats) 
 def _outlets(
     anatomy: Anatomy, vessels: VesselParameters, outlet_model: OutletModel
 ) -> tuple[Records, Records]:
-    outlets, modes = [], []
+    outlets = []
+    modes: list[tuple[complex, ...]] = []
     for index, artery in enumerate(anatomy.arteries):
         if not anatomy.daughters(artery):
             outlet = outlet_model(artery.outlet_radius_cm, vessels)

@@ -17,7 +17,7 @@ from driver_vitals.signals import Floats
 from driver_vitals.simulation.arteries.wall import stiffness_dyn_cm2
 from driver_vitals.simulation.parameters import VesselParameters
 
-Complexes = NDArray[np.complex128]
+Complexes = NDArray[np.complexfloating]
 
 RADIUS_EXPONENT = 2.76
 LENGTH_PER_RADIUS = 50.0
@@ -81,7 +81,7 @@ def tree_outlet(radius_cm: float, vessels: VesselParameters) -> Outlet:
         scale = np.linalg.norm(system, axis=0)
         fitted = np.linalg.lstsq(system / scale, target, rcond=None)[0] / scale
         poles = _relocated(poles, fitted[basis.shape[1] :])
-    resistances = _basis(2j * np.pi * CHECKED_HZ, poles).real
+    resistances = _basis(2j * np.pi * CHECKED_HZ, poles).real.astype(float)
     fitted = _fit_within(_real(_basis(s, poles), weights), target, resistances)
     residues = fitted[1 : 1 + len(poles)].astype(complex)
     residues[poles.imag > 0] += 1j * fitted[1 + len(poles) :]

@@ -14,6 +14,7 @@ from driver_vitals.simulation.ejection import Ejection
 from driver_vitals.simulation.parameters import DYN_CM2_PER_MMHG, WAVE_RATE_HZ, VesselParameters
 
 BEAT = Ejection(70.0, 0.3)
+SQUEEZED_BEAT = Ejection(BEAT.volume_ml / 3, BEAT.duration_s / 3)  # as in tachycardia
 BEAT_SAMPLES = round(WAVE_RATE_HZ)
 TUBE = Artery(name="tube", length_cm=400, inlet_radius_cm=1.5, outlet_radius_cm=1.5)
 RIPPLE = Ejection(0.01, 0.1)  # small enough to be linear, short enough to part from its echo
@@ -47,14 +48,14 @@ def tube_wave(load_ratio: float) -> tuple[Comparison, Comparison]:
     )
 
 
-def mass_error(anatomy: Anatomy, vessels: VesselParameters) -> float:
+def mass_error(anatomy: Anatomy, vessels: VesselParameters, beat: Ejection) -> float:
     """What a beat ejects, less what leaves and what stays, as a share of what it ejects."""
     ends = [Probe(i, FAR_END) for i, x in enumerate(anatomy.arteries) if not anatomy.daughters(x)]
     network = ArterialNetwork(anatomy, vessels, ends)
     before_ml = network.volume_ml
-    waves = network.beat(0, BEAT_SAMPLES, BEAT, vessels.resting_mmhg)
+    waves = network.beat(0, BEAT_SAMPLES, beat, vessels.resting_mmhg)
     left_ml = waves[:, FIRST_PROBE_COLUMN + 1 :: 2].sum() / WAVE_RATE_HZ
-    return float(1 - (left_ml + network.volume_ml - before_ml) / BEAT.volume_ml)
+    return float(1 - (left_ml + network.volume_ml - before_ml) / beat.volume_ml)
 
 
 def convergence_order(anatomy: Anatomy, vessels: VesselParameters, coarsest: int) -> float:
