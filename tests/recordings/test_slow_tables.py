@@ -51,6 +51,7 @@ def test_beats_are_read_from_times_or_intervals(saved, text):
         ("time\n0\n800\n1700\n", "--time-unit"),
         ("time_s\n0\n0.001\n0.002\n", "a signal needs a column of values"),
         ("interval_s\n0.8\n-1\n0.8\n", "line 3.*not positive"),
+        ("n,interval_s,quality\n0,", "holds no intervals"),
         ("time_s\n1\n2\n3\n9e9\n", "over 31 days"),
     ],
 )

@@ -89,6 +89,8 @@ def _guess_unit(step: float, options: ReadOptions) -> float | None:
 def _summed_intervals(sheet: Sheet, options: ReadOptions) -> Floats:
     column = sheet.with_role("interval")[0]
     intervals = sheet.read_whole([column])[:, 0]
+    if not len(intervals):
+        raise sheet.error(f"{column} holds no intervals")
     first = int(len(intervals) > 1 and np.isnan(intervals[0]))  # the first beat has none
     intervals = intervals[first:]
     for row in np.flatnonzero(~(intervals > 0))[:1]:
