@@ -1,6 +1,6 @@
 """Times and distances from a collapse to rest, and how soon a lost node shows.
 
-Real nodes on DDS in real time, with a virtual driver and simulated vehicles. About five minutes.
+Real nodes on DDS in real time, with a virtual driver and simulated vehicles. About six minutes.
 """
 
 import tempfile

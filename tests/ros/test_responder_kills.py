@@ -109,10 +109,10 @@ def test_a_dead_upstream_node_is_shown_and_neither_starts_nor_ends_a_stop(fleet,
         fleet.start(node)
 
 
-def test_the_death_of_the_bystanders_changes_nothing(fleet):
+@pytest.mark.parametrize("node", BYSTANDERS)
+def test_the_death_of_a_bystander_changes_nothing(fleet, node):
     before = fleet.arrange()
-    for node in BYSTANDERS:
-        fleet.graph.kill(node)
+    fleet.graph.kill(node)
     fleet.goes_on(before)
     fleet.rigs[State.MONITORING].shows(is_connected)
 

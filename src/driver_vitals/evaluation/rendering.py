@@ -27,6 +27,7 @@ _STILL_ROAD = Ride(snr_db=200.0, bumps_per_min=0.0)
 _BREATHING_CUTOFF_HZ = 1.0
 _CUT_S = 30.0  # of the record: the bed records' marks move their fiducial point every 30 s
 _BEFORE_S, _AFTER_S, _FADE_S = 0.2, 0.6, 0.08
+_PEAK_LAGS_S = (-0.4, 0.15)  # some marks lie on a late wave of their beat
 _ALIGNMENT_S = 0.04
 _EMPTY_S, _FILLING_S = 0.15, 0.2
 _BREATHS_PER_MIN = (11.0, 18.0)
@@ -111,7 +112,9 @@ def cut_beats(data: Path, name: str) -> Floats:
     # Stop short of the record's own next beat.
     after_s = min(_AFTER_S, float(np.percentile(np.diff(marks_s), 10)) - _BEFORE_S)
     span = np.arange(-round(_BEFORE_S * RATE_HZ), round(after_s * RATE_HZ))
-    cuts = np.round(marks_s * RATE_HZ).astype(int)[:, None] + span
+    marks = np.round(marks_s * RATE_HZ).astype(int)[:, None]
+    lags = np.arange(*(round(lag_s * RATE_HZ) for lag_s in _PEAK_LAGS_S))
+    cuts = marks + lags[np.abs(samples[marks + lags].mean(axis=0)).argmax()] + span
     shifts = np.arange(-round(_ALIGNMENT_S * RATE_HZ), round(_ALIGNMENT_S * RATE_HZ) + 1)
     likeness = samples[cuts + shifts[:, None, None]] @ samples[cuts].mean(axis=0)
     beats = samples[cuts + shifts[likeness.argmax(axis=0), None]]

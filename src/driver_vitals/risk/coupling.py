@@ -19,6 +19,7 @@ class Coupling:
         self._wave: deque[float] = deque(maxlen=round(SWING_S / TICK_S) + 1)
         self._usual: deque[float] = deque(maxlen=USUAL_BEATS)
         self._latest: deque[float] = deque()
+        self._breathes = False
 
     def add(self, vitals: Vitals) -> None:
         breathing = vitals.wave.breathing
@@ -28,6 +29,7 @@ class Coupling:
         self._wave.append(value)
         # Counted in beats, so that a silence leaves the usual swing as it was.
         for beat in vitals.beats:
+            self._breathes |= vitals.breathing_rate_per_min > 0
             if isfinite(swing := self._swing()):
                 self._latest.append(swing if swing > LEAST_PULSES * beat.amplitude else 0.0)
             if len(self._latest) > LATEST_BEATS:
@@ -35,8 +37,9 @@ class Coupling:
 
     def is_under(self, share: float) -> bool:
         """Whether breathing has shrunk to this share. Never, where the sensor showed none."""
-        usual = sorted(self._usual)
-        return bool(usual) and self._swing() < share * usual[int(SHALLOW_RANK * len(usual))]
+        if not (self._breathes and self._usual):
+            return False
+        return self._swing() < share * sorted(self._usual)[int(SHALLOW_RANK * len(self._usual))]
 
     def _swing(self) -> float:
         wave = self._wave
