@@ -122,7 +122,7 @@
     # A rate under this is dangerous. [from 20 up to 40]
     very_slow_bpm: 33.0
     # A pulse that falls at once to this share of its size is collapsing. [from 0.1 up to 0.8]
-    collapsed_strength: 0.7
+    collapsed_strength: 0.74
     # How long an extreme rate or a collapsed pulse must last. [from 5 up to 30]
     sustained_s: 9.0
 
