@@ -23,6 +23,7 @@ _PATH_GAIN = (0.7, 1.4)
 _PATH_RESONANCE_HZ = (8.0, 30.0)
 _PATH_Q = (1.0, 3.0)
 _PATH_BOOST = (0.5, 2.0)
+_GRAVITY = 9.81
 
 
 def load_signal(path: Path) -> tuple[Floats, float]:
@@ -78,11 +79,27 @@ def mix_three(
     if heart.ndim == 1:
         paths = zip(_HEART_GAINS, _HEART_DELAYS_S, strict=True)
         heart = np.column_stack([gain * _delayed(heart, s * rate_hz) for gain, s in paths])
-    random = np.random.default_rng(seed)
-    road = stretch_of(road, len(heart), start)
-    noise = np.column_stack([_through_seat(road, rate_hz, random) for _ in _HEART_GAINS])
+    noise = heard_in_seat(stretch_of(road, len(heart), start), rate_hz, seed)
     ratio = band_power(heart[:, 0], rate_hz) / band_power(noise[:, 0], rate_hz)
     return heart + noise * np.sqrt(ratio * 10 ** (-snr_db / 10))
+
+
+def mix_with_imu(
+    heart: Floats, road: Floats, rate_hz: float, snr_db: float, seed: int = 0
+) -> Floats:
+    """The left channel of `mix_three`, and the road as an accelerometer under the seat feels it."""
+    left = mix_three(heart, road, rate_hz, snr_db, seed=seed)[:, 0]
+    road, hiss = (
+        stretch_of(road, len(left)),
+        np.random.default_rng([seed, 1]).normal(size=len(left)),
+    )
+    return np.column_stack([left, _GRAVITY + road + scaled_to(hiss, road, rate_hz, -_OWN_NOISE_DB)])
+
+
+def heard_in_seat(road: Floats, rate_hz: float, seed: int = 0) -> Floats:
+    """The road alone on the left, right and lumbar channels."""
+    random = np.random.default_rng(seed)
+    return np.column_stack([_through_seat(road, rate_hz, random) for _ in _HEART_GAINS])
 
 
 def _through_seat(road: Floats, rate_hz: float, random: np.random.Generator) -> Floats:
