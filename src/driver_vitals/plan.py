@@ -142,8 +142,9 @@ def _converted(name: str, text: str) -> Any:
 
 def _from_files(namespace: str, users_file: str | None) -> dict[str, dict[str, Any]]:
     parameters: dict[str, dict[str, Any]] = {name: {} for name in NODES}
-    for path in filter(None, (resource_path("config", "driver_vitals.yaml"), users_file)):
-        sections = read_parameter_file(Path(path).expanduser())
+    users_paths = [Path(users_file).expanduser()] if users_file else []
+    for path in (resource_path("config", "driver_vitals.yaml"), *users_paths):
+        sections = read_parameter_file(path)
         found = {name: parameters_of(sections, f"/{namespace}/{name}") for name in NODES}
         if any(sections.values()) and not any(found.values()):
             raise InputError(f"{path}: no section names a node of /{namespace}")

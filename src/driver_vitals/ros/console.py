@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -40,16 +41,8 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
         self._time_s = 0.0
         self._onset_s = self._ended_s = math.inf
         self._refuse_second_graph()
-        for kind, topic, show in (
-            (Alert, "alert", self._on_alert),
-            (Response, "response", self._on_response),
-        ):
-            self.create_subscription(
-                message_type(kind),
-                topic,
-                lambda m, k=kind, f=show: f(from_message(k, m)),
-                qos.STREAM,
-            )
+        self._follow(Alert, "alert", self._on_alert)
+        self._follow(Response, "response", self._on_response)
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, qos.DIAGNOSTICS)
         self.ticker = Ticker()
         self.ticker.every(POLL_S, self._poll)
@@ -58,6 +51,11 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
 
     def close(self) -> None:
         self._supervisor.stop()
+
+    def _follow(self, kind: type, topic: str, show: Callable[[Any], None]) -> None:
+        self.create_subscription(
+            message_type(kind), topic, lambda message: show(from_message(kind, message)), qos.STREAM
+        )
 
     def _refuse_second_graph(self) -> None:
         """A replay beside a live graph would feed that graph's responder."""

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_packages_with_prefixes
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
@@ -16,6 +15,7 @@ from launch.actions import (
     Shutdown,
 )
 from launch.event_handlers import OnProcessIO
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from driver_vitals.plan import Plan, make_plan, options_of

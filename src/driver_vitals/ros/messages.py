@@ -50,10 +50,9 @@ def to_message(event: Any, origin_ns: int) -> Any:
 
 def from_message(event_type: type[E], message: Any) -> E:
     """Rebuild an event. A message that cannot be one raises `InputError`."""
+    kind: type = event_type
     try:
-        values = {
-            name: unpack(getattr(message, name)) for name, _, _, unpack in _fields(event_type)
-        }
+        values = {name: unpack(getattr(message, name)) for name, _, _, unpack in _fields(kind)}
     except ValueError as error:
         raise InputError(str(error)) from error
     if event_type is SignalBlock:

@@ -107,7 +107,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
 
     def subscribe(self, kind: Any, topic: str, callback: Callable[[Any], None], **how: Any) -> None:
         """Subscribe reliably, and fall back to best-effort once such a publisher appears."""
-        fallback = []
+        fallback: list[object] = []
 
         def receive(message: Any) -> None:
             if not fallback:

@@ -1,6 +1,7 @@
 """The `risk_inference` node: vitals and pressures in, risk and alert out."""
 
 import time
+from collections.abc import Callable
 
 from std_msgs.msg import Bool
 
@@ -27,12 +28,8 @@ class RiskInferenceNode(StageNode):
         self.listen("vitals", self._on_vitals, stamps=True)
         self.listen("blood_pressure", self._on_pressure)
         self.listen("vascular", inference.observe_vascular)
-        self.create_subscription(
-            Bool, "seat_occupied", lambda m: inference.observe_seat(m.data), qos.BEST_EFFORT
-        )
-        self.create_subscription(
-            Bool, "steering_active", lambda m: inference.observe_steering(m.data), qos.BEST_EFFORT
-        )
+        self._listen_to_switch("seat_occupied", inference.observe_seat)
+        self._listen_to_switch("steering_active", inference.observe_steering)
 
     def close(self) -> None:
         self._inference.close()
@@ -51,6 +48,12 @@ class RiskInferenceNode(StageNode):
         if not self._pairing.estimator_alive:
             return Health(WARN, "judging without the pressure estimator", values)
         return Health(OK, "judging", values)
+
+    def _listen_to_switch(self, topic: str, observe: Callable[[bool], None]) -> None:
+        def receive(message: Bool) -> None:
+            observe(message.data)
+
+        self.create_subscription(Bool, topic, receive, qos.BEST_EFFORT)
 
     def _on_vitals(self, vitals: Vitals) -> None:
         self._judge(self._pairing.add_vitals(vitals, time.monotonic()))
