@@ -1,6 +1,6 @@
 """Runs one drive through the whole chain, and keeps what the alert did."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from math import inf
@@ -21,7 +21,7 @@ class Drive:
     """The alert's changes, and beside them those of a bare timer on the last beat."""
 
     changes: list[Alert] = field(default_factory=list)
-    seconds: Counter[Level] = field(default_factory=Counter)
+    seconds: dict[Level, float] = field(default_factory=lambda: defaultdict(float))
     timer_spells_s: list[tuple[float, float]] = field(default_factory=list)
 
     @property

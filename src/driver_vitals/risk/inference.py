@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from math import floor, inf, isnan, nan
 from pathlib import Path
 
-import numpy as np
-
 from driver_vitals.biosignals.events import TICK_S, Vitals
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.risk.acute import DOUBTFUL_QUALITY, AcuteDetectors
@@ -52,7 +50,7 @@ class RiskInference:
 
     def warm_up(self) -> None:
         """Load the parts of NumPy that the first fit would otherwise load in a callback."""
-        Baseline(np.ones((FEWEST_POINTS, 2)).tolist())
+        Baseline([(1.0, 1.0)] * FEWEST_POINTS)
 
     def close(self) -> None:
         self._baselines.save()
@@ -86,7 +84,7 @@ class RiskInference:
         self._baselines.drop_waiting()
         self._decision = NORMAL
         self._time_s = self._saved_s = now_s
-        self._next_risk_s = -inf
+        self._next_risk_s: float = -inf
 
     def _advance(self, now_s: float) -> float:
         """The time that this tick vouches for."""
@@ -162,8 +160,8 @@ class RiskInference:
         if decision.level is Level.DANGER and scores.condition <= Condition.UNKNOWN:
             scores = scores._replace(condition=decision.condition)
         probability = forecaster.probability
-        forecast = not isnan(probability), probability, forecaster.threshold, forecaster.horizon_s
-        return Risk(now_s, *forecast, *scores)
+        is_valid, threshold = not isnan(probability), forecaster.threshold
+        return Risk(now_s, is_valid, probability, threshold, forecaster.horizon_s, *scores)
 
     def _alert(self, vitals: Vitals) -> Alert:
         decision, signal = self._decision, vitals.signal
