@@ -175,11 +175,15 @@ def test_the_recorder_rides_out_a_full_disk_and_a_kill_and_overwrites_nothing(gr
         topics = yaml.safe_load(text)["rosbag2_bagfile_information"]["topics_with_message_count"]
         return sum(t["message_count"] for t in topics if "seat" in t["topic_metadata"]["name"])
 
+    def lost():
+        return int({item.key: item.value for item in graph.health["recorder"].values}["lost"])
+
     send_second(0)
     graph.until(lambda: stored() == 1, "the first block")
     limits = resource.prlimit(recorder.pid, resource.RLIMIT_FSIZE)
     resource.prlimit(recorder.pid, resource.RLIMIT_FSIZE, (1000, limits[1]))
-    graph.until(lambda: graph.health["recorder"].level == ERROR, "the full disk to be reported")
+    graph.until(lost, "the full disk to cost the recorder's own diagnostics")
+    assert graph.health["recorder"].level == ERROR
     assert "cannot record" in graph.health["recorder"].message
     resource.prlimit(recorder.pid, resource.RLIMIT_FSIZE, limits)
     graph.until(lambda: "lost" in graph.health["recorder"].message, "the recording to go on")

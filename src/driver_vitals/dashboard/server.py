@@ -40,7 +40,7 @@ class Server:
         try:
             listener = socket.create_server((self._host, self._port), family=family)
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "unknown host"
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
             self.problem = f"cannot listen on {self._host} port {self._port}: {cause}; retrying"
             return
         self._wait(web.SockSite(self._runner, listener).start())

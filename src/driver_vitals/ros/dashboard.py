@@ -25,7 +25,7 @@ class DashboardNode(StageNode):
         self._board = Board()
         for topic in LIVES:
             self.listen(topic, partial(self._post, topic))
-        self._callers = {
+        self._callers: dict[str, Any] = {
             name: self.create_client(Calibrate if name == "calibrate" else Trigger, name)
             for name in COMMANDS
         }
