@@ -1,4 +1,4 @@
-"""The default beat detector: it discovers the driver's pulse, follows it, and reviews its choice."""
+"""The default beat detector: discovers the driver's pulse, follows it, and reviews its choice."""
 
 import math
 from collections import deque
@@ -9,20 +9,21 @@ from driver_vitals.biosignals.bands import DELAY, new_bands, push
 from driver_vitals.biosignals.cancelling import Canceller
 from driver_vitals.biosignals.detector import LONGEST, SHORTEST, TICK, Found, Roles, View
 from driver_vitals.biosignals.discovery import Pulse, Search
-from driver_vitals.biosignals.following import F, Follower, Sighting
+from driver_vitals.biosignals.following import Follower, Sighting
 from driver_vitals.biosignals.report_method import ReportFilters
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
 from driver_vitals.biosignals.schedule import Schedule
 from driver_vitals.biosignals.trains import Anchors
 from driver_vitals.signals import Floats
 
-A = dict(margin=1.15, vis=8, unexpl=0.7)
+_BETTER_RATIO, _BETTER_NEPERS = 1.15, 10.0  # by which a pulse must outdo the one followed
+_CLEAR = 8.0  # nepers that one beat must be worth to count as visible
 _DECIDED = round(0.45 * RATE_HZ)  # samples after a beat
 _PROVEN_BEATS = 5  # ordinary beats that show a pulse to be no accident
 _PROBATION = round(8.0 * RATE_HZ)  # an unproven pulse is forgotten after this long a silence
 _UNSETTLED = round(15.0 * RATE_HZ)  # after a movement, the pulse may have any size
 _FAINTEST = 0.1  # of the learned size
-_QUIET_AFTER_MOVING = 0.25
+_QUIET, _QUIET_AFTER_MOVING = 0.7, 0.25  # of the learned pulse
 _TROUBLED, _CALM = 0.45, 0.02  # shares of the recent beats that are out of the ordinary
 _SAME_PLACE = round(0.03 * RATE_HZ)
 
@@ -119,13 +120,15 @@ class AdaptiveDetector:
             other = Search(self._canceller.uncleaned(start, now)).best()
             pulse = max(filter(None, (pulse, other)), key=lambda one: one.merit, default=None)
         held = search.judged(np.array(self._record.anchors, np.int64) - start)
-        if F["log"] is not None:
-            F["log"].append(("search", now / 200, now - start, *(p and (round(p.evidence), round(p.merit), p.period / 200, len(p.anchors)) for p in (pulse, held))))
         if not (
             pulse
             and pulse.evidence > self._schedule.needed_evidence(now, is_locked)
             and now - start - pulse.anchors[-1] < 1.5 * pulse.period + _DECIDED
-            and (not held or not is_locked or pulse.merit > A["margin"] * held.merit + 10)
+            and (
+                not held
+                or not is_locked
+                or pulse.merit > _BETTER_RATIO * held.merit + _BETTER_NEPERS
+            )
         ):
             return np.empty(0, np.int64), 0.0
         shift, agreement = _compared(pulse, held) if held and self._record.is_proven else (0, 0.0)
@@ -146,8 +149,6 @@ class AdaptiveDetector:
             follower.inherit_size(earlier)
         if follower.is_empty or follower.scale < _FAINTEST:
             return None
-        if F["log"] is not None:
-            F["log"].append(("search", now / 200, "LOCK", follower.scale))
         self._follower, record.interval, record.trouble = follower, period, 0.0
         beats = follower.catch_up(anchors, now)
         # The first pulse is told in full. Later, a beat is told in time or not at all.
@@ -165,12 +166,12 @@ class AdaptiveDetector:
         if not self._follower:
             return View(), wave
         evidence, noise, heard, rms = self._follower.close_tick(now)
-        clarity, is_clear = evidence / (evidence + A["vis"]), evidence > A["vis"]
+        clarity, is_clear = evidence / (evidence + _CLEAR), evidence > _CLEAR
         if now - record.last < max(1.5 * RATE_HZ, 1.3 * record.interval + _DECIDED):
             rms = rms if record.quality > 0.5 and record.is_proven else 0.0
             return View(clarity * record.quality, noise, record.strength, True, is_clear, rms), wave
-        # With no beats, only a signal too quiet to hold the pulse in any shape shows that it is gone.
-        limit = A["unexpl"] if now - self._moved > _UNSETTLED else _QUIET_AFTER_MOVING
+        # Only a signal too quiet to hold the pulse in any shape shows that the pulse is gone.
+        limit = _QUIET if now - self._moved > _UNSETTLED else _QUIET_AFTER_MOVING
         is_visible = is_clear and heard < limit and record.is_proven
         return View(clarity * max(0.0, 1 - heard**2), noise, heard, True, is_visible), wave
 

@@ -17,7 +17,7 @@ from driver_vitals.biosignals.resampling import FLAT, MISSING, RATE_HZ, Faults
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-G = dict(mu=0.5)
+_PULSE_PENALTY = 0.5
 _FIT_EVERY = round(RATE_HZ)  # samples
 _TAPS = 48
 _LEAD = 6  # taps that look ahead, for a reference that lags
@@ -131,7 +131,7 @@ class Canceller:
     def _solve(self) -> None:
         matrices = self._covariance.copy()
         if self._has_microphone:
-            penalties = G["mu"] * self._weight[:, None, None] * self._pulse.covariances()
+            penalties = _PULSE_PENALTY * self._weight[:, None, None] * self._pulse.covariances()
             matrices[:, :_TAPS, :_TAPS] += penalties
         diagonals = np.einsum("bii->bi", matrices)
         diagonals += np.where(diagonals > 0, _RIDGE * diagonals, 1.0)

@@ -17,7 +17,9 @@ from driver_vitals.biosignals.survey import Survey
 from driver_vitals.biosignals.trains import SYSTOLE, Anchors, best_train, irregularity
 from driver_vitals.signals import Floats
 
-T = dict(keep=2, rounds=(8, 4, 2), bonus=1.5, cost=1, alt=0.2, limp=0.8, disp=0.5, guess=1.5)
+_KEPT_GUESSES, _KEPT_BY_ROUND = 2, (8, 4, 2)  # for each period; then over all
+_GUESS_COST, _SCAN_BONUS, _BEAT_COST = 1.5, 1.5, 1.0  # nepers a beat
+_CHANGE_DOUBT, _LIMP_DOUBT, _SCATTER_DOUBT = 0.2, 0.8, 0.5
 _PERIODS = tuple(period_s * RATE_HZ for period_s in (0.3, 0.45, 0.7, 1.0, 1.6))
 _FEWEST_BEATS = 3
 _ROOM = 0.85  # of the period: the intervals for which a scan allows
@@ -41,11 +43,11 @@ class Search:
 
     def best(self) -> Pulse | None:
         """The likeliest pulse, however unlikely."""
-        scores = [score - T["guess"] for score in self._survey.first_scores()]
+        scores = [score - _GUESS_COST for score in self._survey.first_scores()]
         pulses = []
         for period in _PERIODS:
-            pulses += _best((self._through(score, period) for score in scores), T["keep"])
-        for kept in T["rounds"]:
+            pulses += _best((self._through(score, period) for score in scores), _KEPT_GUESSES)
+        for kept in _KEPT_BY_ROUND:
             pulses = _best(map(self._improve, _best(pulses, kept)), kept)
         if not pulses:
             return None
@@ -59,13 +61,15 @@ class Search:
         if len(anchors) < _FEWEST_BEATS:
             return None
         if (key := anchors.tobytes()) not in self._judged:
-            evidence, *filters = judge(survey.white, survey.share, survey.steady, anchors, survey.end)
+            evidence, weights, offsets = judge(
+                survey.white, survey.share, survey.steady, anchors, survey.end
+            )
             cost, change, limp = irregularity(anchors)
-            evidence += survey.pause_evidence(anchors) - cost - T["cost"] * len(anchors)
-            trust = 1 - T["alt"] * change - T["limp"] * limp
-            trust *= 1 - T["disp"] * survey.scatter(anchors)
+            evidence += survey.pause_evidence(anchors) - cost - _BEAT_COST * len(anchors)
+            trust = 1 - _CHANGE_DOUBT * change - _LIMP_DOUBT * limp
+            trust *= 1 - _SCATTER_DOUBT * survey.scatter(anchors)
             merit = min(evidence, trust * evidence)
-            self._judged[key] = Pulse(anchors, _period(anchors), evidence, merit, *filters)
+            self._judged[key] = Pulse(anchors, _period(anchors), evidence, merit, weights, offsets)
         return self._judged[key]
 
     def _through(self, scores: Floats, period: float) -> Pulse | None:
@@ -78,7 +82,7 @@ class Search:
     def _scores(self, pulse: Pulse, period: float) -> Floats:
         survey, room = self._survey, int(_ROOM * period)
         scores = scan(survey.white, pulse.weights, pulse.offsets, pulse.anchors, survey.end, room)
-        return scores + T["bonus"]
+        return scores + _SCAN_BONUS
 
     def _improve(self, pulse: Pulse) -> Pulse | None:
         if (key := pulse.anchors.tobytes()) not in self._improved:

@@ -66,8 +66,10 @@ class _Stream:
 
     def __init__(self, block: SignalBlock, method: str) -> None:
         rate_hz = block.rate_hz
-        if not 1 - _RATE_TOLERANCE <= rate_hz / min(max(rate_hz, MIN_RATE_HZ), MAX_RATE_HZ) <= (
-            1 + _RATE_TOLERANCE
+        if (
+            not 1 - _RATE_TOLERANCE
+            <= rate_hz / min(max(rate_hz, MIN_RATE_HZ), MAX_RATE_HZ)
+            <= (1 + _RATE_TOLERANCE)
         ):
             raise InputError(
                 f"a seat signal needs {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz, not {rate_hz:g} Hz"

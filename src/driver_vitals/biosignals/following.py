@@ -11,10 +11,14 @@ from driver_vitals.biosignals.matching import MODEL_PLANES, REFINE_REACH, make_m
 from driver_vitals.biosignals.measuring import growth, learn, look, measure
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.biosignals.template import SUM_PLANES, estimate
-from driver_vitals.biosignals.tracking import STEP, TUNE, Tracker
+from driver_vitals.biosignals.tracking import STEP, Tracker
 from driver_vitals.biosignals.trains import Anchors, neighbours
 
-F = dict(memory=40, minev=-3, start=20, sure=0.8, learnev=0, lone=2, E0=35, log=None)
+_SHAPE_MEMORY = 40  # beats
+_LONE_RUN = 2  # beats that make no rhythm yet
+_LONE_EVIDENCE, _LEAST_EVIDENCE = 20.0, -3.0  # nepers for a beat outside a rhythm, and inside one
+_SURE = 0.8  # probability of a beat that the template learns from
+_MOST_EVIDENCE = 35.0  # nepers; on a clean signal the model's own errors are the limit
 _SIZE_MEMORY = 120.0 * RATE_HZ  # samples
 _FIRST_SIZES = 10  # the size found at first counts as this many beats
 _SMALLEST_LEARNED = 0.25  # strength; below it, a template could slide into the noise
@@ -41,6 +45,7 @@ class Follower:
         self._model, self._weights = np.zeros((MODEL_PLANES, cells)), np.zeros((3, cells), "f4")
         self._energy, self._residual = np.zeros(rows), np.full(rows, BLIND)
         self._unknown = np.full(rows, BLIND)
+        self._noise = bands.noise.copy()  # as at the last tick, whatever the blocks' size
         for _ in range(2):  # the second pass knows which beats are clean
             self._sums.fill(0.0)
             for beat, anchor in enumerate(anchors.tolist()):
@@ -84,14 +89,12 @@ class Follower:
             )
             if anchor < 0:
                 return beats
-            if F["log"] is not None:
-                F["log"].append(("beat", anchor / 200, probability, run, evidence, is_linked))
             # One jolt can pass for a beat, but hardly for a rhythm.
-            if evidence < (F["start"] if run <= F["lone"] and is_settled else F["minev"]):
+            if evidence < (_LONE_EVIDENCE if run <= _LONE_RUN and is_settled else _LEAST_EVIDENCE):
                 self._is_sure = self._is_told = False
                 continue
             self._typical += 0.25 * (max(evidence, 0.0) / self._temper - self._typical)
-            self._temper = 1 / math.hypot(1, self._typical / F["E0"])
+            self._temper = 1 / math.hypot(1, self._typical / _MOST_EVIDENCE)
             self._share = share * self._temper
             interval = min(anchor - self._anchor, LONGEST)
             quality = probability * min(1.0, max(0.2, 0.4 + evidence / 8))
@@ -100,8 +103,8 @@ class Follower:
             if self._is_sure and is_linked and is_settled:
                 self._adapt(interval, now, beat.strength)
             self._anchor, self._interval, self._is_told = round(beat.at), interval, True
-            self._is_sure = probability > F["sure"] and run > 2 and evidence > F["learnev"]
-            self._is_sure &= beat.strength > _SMALLEST_LEARNED or evidence > F["start"]
+            self._is_sure = probability > _SURE and run > 2 and evidence > 0
+            self._is_sure &= beat.strength > _SMALLEST_LEARNED or evidence > _LONE_EVIDENCE
             beats.append(beat)
 
     def _sight(
@@ -121,11 +124,11 @@ class Follower:
         """Learn from the beat before the latest, now that both its neighbours are known."""
         bands, before = self._bands, self._energy.copy()
         lags = owned_lags(self._interval, interval, now - self._anchor)
-        self._learn(self._anchor, lags, 1 - 1 / F["memory"])
+        self._learn(self._anchor, lags, 1 - 1 / _SHAPE_MEMORY)
         self._remodel()
         self._sizes_seen += 1
         rate = max(interval / _SIZE_MEMORY, 1 / self._sizes_seen)
-        self.scale *= growth(bands.share, bands.noise, before, self._energy)
+        self.scale *= growth(bands.share, self._noise, before, self._energy)
         if math.isfinite(strength):
             self.scale /= 1 + rate * (min(strength, 2.0) - 1)
         self._period += rate * (interval - self._period)
@@ -135,11 +138,12 @@ class Follower:
 
     def _remodel(self) -> None:
         estimate(self._sums, self._shape)
-        make_model(self._shape, self._model, self._energy, TUNE)
+        make_model(self._shape, self._model, self._energy)
 
     def close_tick(self, now: int) -> tuple[float, float, float, float]:
         """Fit the matched filter to the noise, and `look` at what came after the last beat."""
         _, _, share, noise, recent, _ = self._bands
+        self._noise[:] = noise
         weigh(self._model, share, noise, self._weights)
         silent = min(RECENT_TICKS, (now - self._anchor) // TICK - _RINGING_TICKS)
         # While beats come, what they leave unexplained is a closer bound on the noise.

@@ -50,10 +50,10 @@ def _sum_others(white: Singles, steady: Floats, anchors: Anchors, end: int, fold
         phase, cell = locate(anchors[beat], rows)
         own = sums[beat % folds]
         for n in range(np.uint64((last - first) * rows)):
-            i = np.uint64(first * rows) + np.uint64(n)
+            at = np.uint64(first * rows) + np.uint64(n)
             for plane in range(3):
-                own[plane, i] += white[phase, plane, np.uint64(cell) + i]
-            own[WEIGHT, i] += 1.0
+                own[plane, at] += white[phase, plane, np.uint64(cell) + at]
+            own[WEIGHT, at] += 1.0
     for plane in range(WEIGHT + 1):
         for fold in range(folds):
             for i in range(cells):

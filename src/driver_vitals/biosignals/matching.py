@@ -24,12 +24,15 @@ MODEL_PLANES = 4
 MISFIT = 0.003  # of the peak power counts as noise, however quiet the seat is
 REFINE_REACH = 5  # samples
 
-TUNE = np.array([0.05, 0.15, 0.003, 6.0, 4.0])
+_SCATTER, _DRIFT = 0.02, 0.08  # least variance: of a cell's own power, and of its neighbours'
+_BEAT_MISFIT = 0.008  # as MISFIT, for a beat whose size is only one of a few
+_CEILING = 10.0  # of the peak power
+_TAILS = 12.0  # the lower, the less an outlier counts
 _DRIFT_LAGS = 3
 
 
 @kernel
-def make_model(shape: Floats, model: Floats, energy: Floats, tune: Floats) -> None:
+def make_model(shape: Floats, model: Floats, energy: Floats) -> None:
     """The template with allowances for all that it cannot know, and each row's summed power."""
     rows = len(energy)
     power = np.empty(LAGS)
@@ -46,7 +49,7 @@ def make_model(shape: Floats, model: Floats, energy: Floats, tune: Floats) -> No
                 for n in range(max(CORE_END, lag - _DRIFT_LAGS), min(LAGS, lag + _DRIFT_LAGS + 1)):
                     nearby = max(nearby, power[n])
             model[REAL, i], model[IMAG, i], model[PEAK, i] = shape[REAL, i], shape[IMAG, i], peak
-            model[POWER, i] = max(shape[POWER, i], tune[0] * power[lag], tune[1] * nearby)
+            model[POWER, i] = max(shape[POWER, i], _SCATTER * power[lag], _DRIFT * nearby)
 
 
 @vector_kernel
@@ -71,19 +74,18 @@ def add_evidence(
     lags: tuple[int, int],
     size: float,
     cells: Floats,
-    sums: Floats, tune
+    sums: Floats,
 ) -> None:
     """Extend `sums`, the log-likelihood ratio up to each lag of a beat of `size` against noise."""
     rows = len(share) // LAGS
     phase, cell = locate(anchor, rows)
     begin, offset = np.uint64(lags[0] * rows), np.uint64(cell)
-    misfit, _CEILING, _TAILS = tune[2], tune[3], tune[4]
     for n in range(np.uint64((lags[1] - lags[0]) * rows)):
         i = begin + np.uint64(n)
         real, imag = raw[phase, REAL, offset + i], raw[phase, IMAG, offset + i]
         power, peak = real**2 + imag**2, model[PEAK, i]
         # What no beat could account for is noise, however sudden.
-        noise = max(raw[phase, POWER, offset + i] + misfit * peak, power - _CEILING * peak)
+        noise = max(raw[phase, POWER, offset + i] + _BEAT_MISFIT * peak, power - _CEILING * peak)
         variance = noise + size**2 * model[POWER, i]
         error = (real - size * model[REAL, i]) ** 2 + (imag - size * model[IMAG, i]) ** 2
         spread = variance / noise

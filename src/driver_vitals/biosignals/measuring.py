@@ -65,7 +65,8 @@ def measure(
         return np.nan, np.nan, np.nan
     blend = min(max((scatter / loudness - _COHERENT) / (_INCOHERENT - _COHERENT), 0.0), 1.0)
     size = (1 - blend) * along / information + blend * math.sqrt(max(excess, 0.0) / loudness)
-    error = math.sqrt(variance / information / ((1 - blend) * information + blend * information * loudness / max(loudness - scatter, 1e-3 * loudness)))
+    widening = 1 - blend + blend * loudness / max(loudness - scatter, 1e-3 * loudness)
+    error = math.sqrt(variance / widening) / information
     return size, error, math.sqrt(energy / (_MEASURED[1] - _MEASURED[0]) / 2)
 
 
@@ -145,4 +146,5 @@ def look(
         noisy, noisy_pulse = noisy + weight * quiet, noisy_pulse + weight * pulse
         evidence += share[row] * energy[row] / (quiet + _TRUSTED**2 * pulse)
         total += pulse if row < BANDS else 0.0
-    return evidence, math.sqrt(noisy / noisy_pulse), math.sqrt(heard / heard_pulse), math.sqrt(total / 2)
+    noise_level, heard_level = math.sqrt(noisy / noisy_pulse), math.sqrt(heard / heard_pulse)
+    return evidence, noise_level, heard_level, math.sqrt(total / 2)

@@ -31,4 +31,4 @@ def rough_log(value: float) -> float:
     bits = np.float32(value).view(np.int32)
     fraction = np.float32(np.int32(bits & 0x7FFFFF)) / 2**23
     bend = fraction * (1 - fraction) * (0.4229 - 0.1564 * fraction)
-    return math.log(2) * (np.float32(np.int32(bits >> 23)) - 127 + fraction + bend)
+    return math.log(2) * float(np.float32(np.int32(bits >> 23)) - 127 + fraction + bend)

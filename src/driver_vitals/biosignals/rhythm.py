@@ -13,10 +13,12 @@ from driver_vitals.jit import kernel
 
 RHYTHM = [("usual", "f8"), ("latest", "f8"), ("spread", "f8")]
 FIRST_SPREAD = 0.08
-STOP, START, WIDTH, ODD, REPEAT, ACCEPT, LEAST, FOLLOW, DEADLINE, TAIL, SPREADRATE, SMALL, HASTE, BROAD, UNRIPE, CREDIT = range(5, 21)
 
+_STOP = 0.005  # probability that a beat is the last
+_ODD, _REPEAT = 0.03, 0.04  # shares of the intervals
+_LEAST_SPREAD, _SPREAD_RATE = 0.03, 0.1
 _LOG_RANGE = math.log(LONGEST / SHORTEST)
-_ODD_FOLLOW = 0.1
+_FOLLOW, _ODD_FOLLOW = 0.35, 0.1  # of the way from the usual interval to a new one
 _LARGEST_SURPRISE = 0.35
 
 
@@ -27,28 +29,28 @@ def _bell(error: float, spread: float) -> float:
 
 
 @kernel
-def densities(rhythm: np.void, log_interval: float, tune) -> tuple[float, float, float]:
+def densities(rhythm: np.void, log_interval: float) -> tuple[float, float, float]:
     """The density of an interval as a usual, a repeated and an odd one."""
-    usual = (1 - tune[ODD] - tune[REPEAT]) * _bell(log_interval - rhythm["usual"], rhythm["spread"])
-    repeated = tune[REPEAT] * _bell(log_interval - rhythm["latest"], rhythm["spread"])
-    return usual, repeated, tune[ODD] / _LOG_RANGE
+    usual = (1 - _ODD - _REPEAT) * _bell(log_interval - rhythm["usual"], rhythm["spread"])
+    repeated = _REPEAT * _bell(log_interval - rhythm["latest"], rhythm["spread"])
+    return usual, repeated, _ODD / _LOG_RANGE
 
 
 @kernel
-def carry_on(rhythm: np.void, log_interval: float, into: np.void, tune) -> None:
+def carry_on(rhythm: np.void, log_interval: float, into: np.void) -> None:
     """Write the expectations that hold after an interval."""
-    usual, repeated, odd = densities(rhythm, log_interval, tune)
+    usual, repeated, odd = densities(rhythm, log_interval)
     error, spread = log_interval - rhythm["usual"], rhythm["spread"]
-    pull = tune[FOLLOW] * usual + (1.0 if repeated > usual else tune[FOLLOW]) * repeated + _ODD_FOLLOW * odd
+    pull = _FOLLOW * usual + (1.0 if repeated > usual else _FOLLOW) * repeated + _ODD_FOLLOW * odd
     surprise = min(abs(error), 4 * spread, _LARGEST_SURPRISE)
     into["usual"] = rhythm["usual"] + error * pull / (usual + repeated + odd)
     into["latest"] = log_interval
-    into["spread"] = max(tune[LEAST], spread + tune[SPREADRATE] * (0.9 * surprise - spread))
+    into["spread"] = max(_LEAST_SPREAD, spread + _SPREAD_RATE * (0.9 * surprise - spread))
 
 
 @kernel
-def survival(rhythm: np.void, wait: int, tune) -> float:
+def survival(rhythm: np.void, wait: int) -> float:
     """The probability that no beat has come after `wait` samples."""
     late = (math.log(wait) - rhythm["usual"]) / rhythm["spread"]
     usual = 0.5 - 0.5 * late / math.sqrt(2 + late**2)
-    return (1 - tune[ODD]) * usual + tune[ODD] * math.log(LONGEST / wait) / _LOG_RANGE + tune[STOP]
+    return (1 - _ODD) * usual + _ODD * math.log(LONGEST / wait) / _LOG_RANGE + _STOP

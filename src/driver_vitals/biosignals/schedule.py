@@ -6,7 +6,7 @@ reviewed ever more seldom.
 
 from driver_vitals.biosignals.resampling import RATE_HZ
 
-S = dict(first=27, later=42, relock=55)
+_FIRST_NEPERS, _LATER_NEPERS, _RELOCK_NEPERS = 27.0, 42.0, 55.0
 _FIRST_S = 4.0
 _START_S, _EARLY_S = 5.0, 10.0
 _SPANS_S = (10.0, 5.5, 10.0, 18.0)  # short for a pulse that has just come, long for a faint one
@@ -33,14 +33,16 @@ class Schedule:
         spans_s = _REVIEW_SPANS_S if is_locked else _SPANS_S
         is_routine = now >= self._due if is_locked else now <= _EARLY_S * RATE_HZ
         self._searches += not is_routine
-        return min(now, round(spans_s[0 if is_routine else self._searches % len(spans_s)] * RATE_HZ))
+        return min(
+            now, round(spans_s[0 if is_routine else self._searches % len(spans_s)] * RATE_HZ)
+        )
 
     @staticmethod
     def needed_evidence(now: int, is_locked: bool) -> float:
         """The more often noise gets a try, the more it must show."""
         if is_locked:
-            return S["relock"]
-        return S["first"] if now <= _START_S * RATE_HZ else S["later"]
+            return _RELOCK_NEPERS
+        return _FIRST_NEPERS if now <= _START_S * RATE_HZ else _LATER_NEPERS
 
     def searched(self, now: int, is_locked: bool, is_new: bool) -> None:
         self._last = now

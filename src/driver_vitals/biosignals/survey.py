@@ -24,7 +24,8 @@ from driver_vitals.biosignals.trains import SYSTOLE, Anchors
 from driver_vitals.biosignals.whitening import whitened
 from driver_vitals.signals import Floats
 
-T = dict(level=50, seeds=2)
+_LEVEL_FRAMES = 75
+_SEEDS = 2
 _SOUND = np.hanning(round(0.105 * RATE_HZ))
 _COMPLEX = np.hanning(round(0.205 * RATE_HZ))
 _LOW_BANDS, _HIGH_BANDS = slice(0, 4), slice(3, BANDS)
@@ -62,7 +63,7 @@ class Survey:
         white = bands.white.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
         heard = (raw[:, POWER] < BLIND).all(axis=0)
         power = (raw[:, REAL] ** 2 + raw[:, IMAG] ** 2) * heard
-        level = _blurred(power.mean(axis=0)) / (_blurred(heard * 1.0) + 1e-9) + LEAST_POWER
+        level = _blurred(np.mean(power, axis=0)) / (_blurred(heard * 1.0) + 1e-9) + LEAST_POWER
         gain = heard / np.sqrt(level + power / LIMIT)
         white[:, REAL], white[:, IMAG] = raw[:, REAL] * gain, raw[:, IMAG] * gain
         white[:, POWER] = even = np.where(heard, power * gain**2, 0.9)
@@ -82,7 +83,7 @@ class Survey:
             scores.append(_standardised(np.convolve(excess, _SOUND, "same")))
         loud = (scores[0] + scores[1] / 2)[: self.stop]
         loud[: self.start + ANCHOR * STRIDE] = -np.inf
-        for _ in range(T["seeds"]):
+        for _ in range(_SEEDS):
             seed = int(loud.argmax())
             loud[max(0, seed - _SEED_APART) : seed + _SEED_APART] = -np.inf
             scores.append(np.minimum(_standardised(self._likeness(seed)), 3 * _GUESS_GAIN))
@@ -134,5 +135,5 @@ def _standardised(values: Floats) -> Floats:
 
 
 def _blurred(frames: Floats) -> Floats:
-    window = np.hanning(min(len(frames), T["level"] * 3 // 2 | 1))
+    window = np.hanning(min(len(frames), _LEVEL_FRAMES))
     return np.column_stack([np.convolve(row, window, "same") for row in frames.T])

@@ -12,13 +12,12 @@ import numpy as np
 from driver_vitals.biosignals.bands import ANCHOR, LAGS, STRIDE, Singles, correlate, owned_lags
 from driver_vitals.biosignals.detector import LONGEST, SHORTEST
 from driver_vitals.biosignals.matching import CORE_END, add_evidence
-from driver_vitals.biosignals.rhythm import STOP, START, WIDTH, ACCEPT, DEADLINE, TAIL, SMALL, HASTE, BROAD, UNRIPE, CREDIT, FIRST_SPREAD, RHYTHM, carry_on, densities, survival
+from driver_vitals.biosignals.rhythm import FIRST_SPREAD, RHYTHM, carry_on, densities, survival
 from driver_vitals.biosignals.trains import PEAK_RADIUS, is_peak
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
 STEP = 10  # samples between decisions
-TUNE = np.array([0.02, 0.08, 0.008, 10.0, 12.0, 0.005, -4.0, 2.0, 0.03, 0.04, 0.45, 0.03, 0.35, 66, 4.0, 0.1, 0.0, 2.0, 5.0, 1.0, 3.0])
 
 _SIZES = np.array([0.33, 0.58, 1.0, 1.7])
 _LEVELS, _USUAL_LEVEL = len(_SIZES), 2
@@ -38,7 +37,11 @@ _BIRTH_AGE = _SCORE_AGE + PEAK_RADIUS
 _EARLIEST = 52  # samples after a beat
 _SAME_BEAT = 26  # samples
 _NEGLIGIBLE = 25.0  # nepers below the best path
-_CERTAIN = 0.999
+_DEADLINE = 66  # samples after a beat
+_CERTAIN, _LIKELY = 0.999, 0.45  # probabilities that accept a beat before the deadline, and at it
+_START_COST, _NO_TAIL_COST = 4.0, 4.0  # nepers
+_HASTE_COST, _FREE_HASTE = 2.0, 0.3  # per neper by which an interval is shorter than the settled
+_UNRIPE_NEPERS = 3.0
 
 _NODE = np.dtype(
     [
@@ -76,7 +79,7 @@ class Tracker:
         Returns the sample reached; the beat's anchor, or -1; its probability and evidence; how
         many beats its path has; and whether the one before it is the one accepted last.
         """
-        return _advance(*self._memory, raw, white, share, model, weights, stop, TUNE)
+        return _advance(*self._memory, raw, white, share, model, weights, stop)
 
 
 @kernel
@@ -89,7 +92,7 @@ def _advance(
     share: Floats,
     model: Floats,
     weights: Singles,
-    stop: int, tune
+    stop: int,
 ) -> tuple[int, int, float, float, int, bool]:
     state, scratch = states[0], np.empty(len(share))
     scores = state["scores"]
@@ -102,15 +105,19 @@ def _advance(
         for n in range(PEAK_RADIUS, PEAK_RADIUS + STEP):
             if is_peak(scores, n):
                 anchor = now - _SCORE_AGE - len(scores) + 1 + n
-                _spawn(state, nodes, evidence, anchor, _width(scores, n) * (tune[WIDTH] + tune[BROAD] * _width(scores, n) / 17), tune)
+                _spawn(state, nodes, evidence, anchor, _width(scores, n))
         for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
             node = nodes[n % _NODES]
             heard = min(LAGS, ANCHOR + (now - 1 - node["anchor"]) // STRIDE + 1)
             if node["alive"] and heard > node["filled"]:
-                lags, size, sums = (node["filled"], heard), _SIZES[n % _LEVELS], evidence[n % _NODES]
-                add_evidence(raw, share, model, node["anchor"], lags, size, scratch, sums, tune)
+                lags, size, sums = (
+                    (node["filled"], heard),
+                    _SIZES[n % _LEVELS],
+                    evidence[n % _NODES],
+                )
+                add_evidence(raw, share, model, node["anchor"], lags, size, scratch, sums)
                 node["filled"] = heard
-        index, probability = _decide(state, nodes, _spread_mass(state, nodes, evidence, tune), tune)
+        index, probability = _decide(state, nodes, _spread_mass(state, nodes, evidence))
         if index >= 0:
             node = nodes[index]
             away = abs(nodes[node["parent"]]["anchor"] - state["accepted"])
@@ -129,16 +136,16 @@ def _width(scores: Floats, at: int) -> float:
     width = 0.0
     for n in range(at - PEAK_RADIUS, at + PEAK_RADIUS + 1):
         width += math.exp(scores[n] - scores[at])
-    return width
+    return width * (2 + 0.3 * width)  # a broad peak also reaches beyond the radius
 
 
 @kernel
-def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, width: float, tune) -> None:
+def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, width: float) -> None:
     """Add a peak's nodes, as the start of a pulse and as the sequel to each living node."""
     first = state["born"] % _PEAKS * _LEVELS
     for level in range(_LEVELS):
         child = nodes[first + level]
-        child["before"] = state["silent"] + tune[START] + _SIZE_CHANGE[_USUAL_LEVEL, level]
+        child["before"] = state["silent"] - _START_COST + _SIZE_CHANGE[_USUAL_LEVEL, level]
         child["total"], child["spread"] = child["before"], max(state["spread"], FIRST_SPREAD)
         child["usual"] = child["latest"] = state["usual"]
         child["anchor"], child["filled"], child["run"], child["alive"] = anchor, 0, 1, 1
@@ -148,26 +155,26 @@ def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, wid
         if not (parent["alive"] and SHORTEST <= interval <= LONGEST):
             continue
         (lead, tail), log_interval = owned_lags(interval, interval, interval), math.log(interval)
-        usual, repeated, odd = densities(parent, log_interval, tune)
-        through = parent["before"] + _own(evidence[n % _NODES], min(tail, parent["filled"]), tune)
+        usual, repeated, odd = densities(parent, log_interval)
+        through = parent["before"] + _own(evidence[n % _NODES], min(tail, parent["filled"]))
         through += math.log((usual + repeated + odd) * width / interval)
-        through -= tune[HASTE] * max(0.0, state["settled"] - log_interval - 0.3)
+        through -= _HASTE_COST * max(0.0, state["settled"] - log_interval - _FREE_HASTE)
         for level in range(_LEVELS):
-            child, weight = nodes[first + level], through + _SIZE_CHANGE[n % _LEVELS, level] - tune[SMALL] * (level == 0)
+            child, weight = nodes[first + level], through + _SIZE_CHANGE[n % _LEVELS, level]
             child["before"] = _log_sum(child["before"], weight)
             if weight > child["total"]:
                 child["total"], child["filled"] = weight, lead
                 child["parent"], child["run"] = n % _NODES, parent["run"] + 1
-                carry_on(parent, log_interval, child, tune)
+                carry_on(parent, log_interval, child)
     for index in range(first, first + _LEVELS):
         evidence[index, nodes[index]["filled"]] = 0.0
     state["born"] += 1
 
 
 @kernel
-def _own(evidence: Floats, end: int, tune) -> float:
+def _own(evidence: Floats, end: int) -> float:
     """A beat's evidence up to a lag. A weak beat may lack its second sound."""
-    return max(evidence[end], evidence[min(end, CORE_END)] - tune[TAIL])
+    return max(evidence[end], evidence[min(end, CORE_END)] - _NO_TAIL_COST)
 
 
 @kernel
@@ -177,7 +184,7 @@ def _log_sum(first: float, second: float) -> float:
 
 
 @kernel
-def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats, tune) -> float:
+def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats) -> float:
     """Credit each path's probability to its recent nodes, and return the sum over all paths."""
     best = state["silent"]
     for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
@@ -186,18 +193,18 @@ def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats, tune) -> f
         if node["alive"]:
             # The latest lags may hold the next beat, whose own node is not born yet.
             sums, ripe = evidence[n % _NODES], max(CORE_END, ANCHOR - 1 + wait // STRIDE)
-            known = _own(sums, min(ripe, node["filled"]), tune)
-            most = known + tune[UNRIPE] * max(known, 0.0) + tune[CREDIT]
-            node["total"] = node["before"] + min(_own(sums, node["filled"], tune), most)
+            known = _own(sums, min(ripe, node["filled"]))
+            most = known + max(known, 0.0) + _UNRIPE_NEPERS
+            node["total"] = node["before"] + min(_own(sums, node["filled"]), most)
             if wait > SHORTEST:
-                node["total"] += math.log(survival(node, min(wait, LONGEST), tune))
+                node["total"] += math.log(survival(node, min(wait, LONGEST)))
             best = max(best, node["total"])
         if wait > LONGEST:
             if node["alive"]:
                 state["silent"] = _log_sum(state["silent"], node["total"])
             node["alive"], state["oldest"] = 0, n // _LEVELS + 1
     whole = math.exp(state["silent"] - best)
-    horizon = max(state["now"] - tune[DEADLINE] - STEP - _SAME_BEAT, state["accepted"] + SHORTEST)
+    horizon = max(state["now"] - _DEADLINE - STEP - _SAME_BEAT, state["accepted"] + SHORTEST)
     for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
         node = nodes[n % _NODES]
         node["alive"] &= node["total"] > best - _NEGLIGIBLE
@@ -224,7 +231,7 @@ def _likeliest(nodes: np.ndarray, peak: int) -> tuple[int, float]:
 
 
 @kernel
-def _decide(state: np.void, nodes: np.ndarray, whole: float, tune) -> tuple[int, float]:
+def _decide(state: np.void, nodes: np.ndarray, whole: float) -> tuple[int, float]:
     """The node to accept now, or -1, and the probability of a beat there or close by."""
     for peak in range(max(state["undecided"], state["oldest"]), state["born"]):
         index, own = _likeliest(nodes, peak)
@@ -232,12 +239,12 @@ def _decide(state: np.void, nodes: np.ndarray, whole: float, tune) -> tuple[int,
         if age >= _EARLIEST and own > _CERTAIN * whole and nodes[index]["run"] > 2:
             state["undecided"] = peak + 1
             return index, own / whole
-        if age >= tune[DEADLINE]:
+        if age >= _DEADLINE:
             state["undecided"], near, rival = peak + 1, 0.0, 0.0
             for other in range(max(peak - 3, state["oldest"]), min(peak + 4, state["born"])):
                 theirs, mass = _likeliest(nodes, other)
                 if abs(nodes[theirs]["anchor"] - nodes[index]["anchor"]) <= _SAME_BEAT:
                     near, rival = near + mass, max(rival, mass) if other > peak else rival
-            if own >= max(rival, 0.2 * near) and near > tune[ACCEPT] * whole:
+            if own >= max(rival, 0.2 * near) and near > _LIKELY * whole:
                 return index, min(near / whole, 1.0)
     return -1, 0.0

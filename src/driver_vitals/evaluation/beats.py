@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import nan
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
@@ -68,7 +69,7 @@ def find_beats(block: SignalBlock, method: str = DEFAULT) -> Floats:
 
 
 def publication_times(block: SignalBlock) -> tuple[Floats, Floats]:
-    """When each beat happened and when it was published, with blocks as small as a live sensor's."""
+    """When each beat happened and when it was published, in blocks like a live sensor's."""
     extractor, size, times_s = Extractor(), max(1, int(LIVE_BLOCK_S * block.rate_hz)), []
     for first in range(0, len(block.samples), size):
         part = SignalBlock(block.channels, block.rate_hz, first, block.samples[first:][:size])
@@ -82,8 +83,8 @@ def _metronome(block: SignalBlock) -> Floats:
 
 
 def _mean_cells(scores: Sequence[BeatScore]) -> list[str]:
-    errors_ms = [score.interval_error_ms for score in scores if score.f1 > 0]
-    return [figure(np.mean([x.f1 for x in scores]), 3), figure(np.nanmean(errors_ms or nan))]
+    errors_ms = [score.interval_error_ms for score in scores if score.interval_error_ms >= 0]
+    return [figure(fmean(x.f1 for x in scores), 3), figure(fmean(errors_ms or [nan]))]
 
 
 def _by_record(data: Path, records: list[Record]) -> Table:
@@ -119,8 +120,8 @@ def _by_road(data: Path, records: list[Record], roads: Sequence[str]) -> Table:
                 scores.setdefault(case, {}).setdefault(name, []).append(f1)
     rows = []
     for case, by_road in scores.items():
-        means = [np.mean(f1s) for f1s in by_road.values()]
-        rows.append([case, *(figure(mean, 3) for mean in (*means, np.mean(means)))])
+        means = [fmean(f1s) for f1s in by_road.values()]
+        rows.append([case, *(figure(mean, 3) for mean in (*means, fmean(means)))])
     title = "Mean F1 under each road (real signals, mixed; the transfer paths are simulated)"
     return Table(title, ["input", *roads, "mean"], rows)
 
@@ -174,7 +175,7 @@ def _timeliness(records: list[Record]) -> Table:
         delays_s = (published_s - happened_s)[happened_s > first_s]
         delays_s = delays_s if len(delays_s) else np.array([nan])
         cells = (figure(x, 2) for x in (first_s, np.median(delays_s), delays_s.max()))
-        rows.append([record.name, *cells, percent(np.mean(delays_s > LATE_S))])
+        rows.append([record.name, *cells, percent(fmean(delays_s > LATE_S))])
     header = ["record", "first beats, s", "median delay, s", "longest, s", f"over {LATE_S:g} s"]
     return Table(f"Publication of beats (real), in blocks of {LIVE_BLOCK_S:g} s", header, rows)
 
