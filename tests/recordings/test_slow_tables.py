@@ -74,6 +74,7 @@ def test_wfdb_annotations_give_their_beats_and_not_their_other_marks(tmp_path):
         ("Ward 3\n\nTime (min);MAP;HR\n0;90,5;70\n1;91;n/a\n;;\n2;;72\n", "utf-16"),
         ("date time,HR,MAP\n31/01/2024 23:59,70,90.5\n01/02/2024 00:00,,91\n"
          "01/02/2024 00:01,72,0\n", "utf-8-sig"),
+        ("日時,HR,MAP\n45366.41666667,70,90.5\n45366.41736111,,91\n45366.41805556,72,\n", "cp932"),
         ("time_s,hr,map\n0,70 bpm,90.5 mmHg\n60,,91 mmHg\n120,72 bpm,\nMean,71,90.8\n", "utf-8"),
     ],
 )  # fmt: skip
@@ -95,6 +96,13 @@ def test_a_trend_that_may_step_in_minutes_or_seconds_asks(saved):
     with pytest.raises(InputError, match="--time-unit"):
         read_trend(path)
     assert read_trend(path, ReadOptions(time_unit="min")).time_s.tolist() == [0, 60, 120]
+
+
+def test_a_trend_whose_header_is_garbled_asks_for_the_code_page(saved):
+    path = saved("time_s,心拍数\n0,70\n60,71\n", "gbk")
+    with pytest.raises(InputError, match="--encoding"):
+        read_trend(path)
+    assert read_trend(path, ReadOptions(encoding="gbk")).columns["hr_bpm"].tolist() == [70, 71]
 
 
 def test_a_trend_given_as_a_signal_points_to_predict(saved):

@@ -35,6 +35,8 @@ SAVED_AS = {
     "Excel's Unicode text": JAPANESE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "UTF-16 with no mark": CLEAN.encode("utf-16-le"),
     "a Western title": ("Prüfstand 3, 20 °C\n" + CLEAN).encode("cp1252"),
+    "Western units": ("time_s,left_µV,right [µV],lumbar (µV)\n" + rows()).encode("cp1252"),
+    "dashes for units": HEADER + ",-,-,-\n" + rows(),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": HEADER + rows('"{t:.3f}","{a}","{b}","{c}"').replace(".", ","),
@@ -121,6 +123,14 @@ def test_a_rate_in_the_title_lines_stands_in_for_the_flag(tmp_path, title):
     np.testing.assert_array_equal(samples_of(recording), VALUES)
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_whole_numbers_among_smaller_ones_show_their_thousands_mark(tmp_path, mark):
+    counts = np.rint(VALUES[:, :1])
+    lines = (f"{2 * i};{count:,.0f}\n".replace(",", mark) for i, [count] in enumerate(counts))
+    recording = opened(tmp_path, "ms;signal\n" + "".join(lines))
+    np.testing.assert_array_equal(samples_of(recording), counts)
+
+
 def test_unix_milliseconds_at_1000_hz_are_not_taken_for_a_count(tmp_path):
     lines = (f"{1_700_000_000_000 + i},{value}\n" for i, value in enumerate(VALUES[:, 0]))
     assert opened(tmp_path, "timestamp,signal\n" + "".join(lines)).rate_hz == 1000
@@ -163,6 +173,7 @@ def test_a_missing_cell_is_a_missing_sample_and_shifts_nothing(tmp_path, missing
         (CLEAN.replace("\n1.000,", "\n1.000,1,"), {}, "line 502: 5 cells"),
         (CLEAN.replace("\n1.000,", "\n1.000 ms,"), {}, "line 502.*another unit"),
         (CLEAN.replace("\n1.000,", "\n0.100,"), {}, "line 502: the time goes back"),
+        (("時刻,左,右,腰部\n" + rows()).encode("gbk"), {}, "--encoding"),
         (CLEAN, {"rate_hz": 1000}, "says 500 Hz but --rate says 1000"),
         (CLEAN, {"channels": ("lumbar=neck",)}, "no column 'neck'"),
         (CLEAN, {"channels": ("neck=2",)}, "the role must be one of"),

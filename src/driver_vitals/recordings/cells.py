@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Sequence
+from itertools import zip_longest
 from math import nan
 
 from driver_vitals.recordings.names import OTHER_UNIT, to_unit
@@ -16,6 +17,8 @@ _SPELLING = {
     "point": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([, ']\d{3})+)(\.\d*)?(e[+-]?\d+)?"),
     "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?(e[+-]?\d+)?"),
 }
+_HUNDREDS, _FEWEST_HUNDREDS = re.compile(r"[+-]?[1-9]\d\d"), 3
+_ENDS_IN_ZERO = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d\d0")
 _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 
 
@@ -51,11 +54,20 @@ def split_unit(cell: str) -> tuple[str, str]:
     return (found[1], found[2]) if found and to_unit(found[2]) else (cell, "")
 
 
-def find_decimal_mark(cells: Iterable[str]) -> str:
+def find_decimal_mark(rows: Sequence[Sequence[str]]) -> str:
     """The mark that the cells prove, or nothing if they prove neither or both."""
-    spellings = (readings(split_unit(cell)[0]) for cell in cells)
+    spellings = (readings(split_unit(cell)[0]) for row in rows for cell in row)
     proven = {next(iter(found)) for found in spellings if len(found) == 1}
+    proven = proven or set(map(_mark_beside_thousands, zip_longest(*rows, fillvalue=""))) - {""}
     return proven.pop() if len(proven) == 1 else ""
+
+
+def _mark_beside_thousands(column: Sequence[str]) -> str:
+    """`1.050` among the likes of `987` is above a thousand: decimals keep all zeros, or none."""
+    if sum(bool(_HUNDREDS.fullmatch(cell)) for cell in column) < _FEWEST_HUNDREDS:
+        return ""
+    padded = next(filter(None, map(_ENDS_IN_ZERO.fullmatch, column)), None)
+    return {".": "comma", ",": "point"}[padded[1]] if padded else ""
 
 
 def to_number(cell: str, mark: str, unit: str = "") -> float:

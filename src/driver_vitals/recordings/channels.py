@@ -13,7 +13,7 @@ TREND_COLUMNS = ("hr_bpm", "sbp_mmhg", "dbp_mmhg", "map_mmhg")
 SINGLE_CHANNEL = "lumbar"
 _ROLES = (*SEAT_CHANNELS, IMU_CHANNEL, *BEDSIDE_CHANNELS, *TREND_COLUMNS)
 _NUMBERED = re.compile(
-    r"|(\w*?_)?(ch|chan|channel|ai|mic|sensor|data|signal|val|x|y)?_?\d+(_[a-z]+)?"
+    r"|(\w*?_)?(ch|chan|channel|ai|mic|sensor|data|signal|val|x|y)?_?\d+(_[^_\d]+)?"
 )
 _OTHER_LEADS = ("i", "iii", "v", "v1", "v2", "v5", "avr", "avl", "avf", "mcl", "mcl1")
 

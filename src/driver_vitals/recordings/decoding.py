@@ -7,7 +7,6 @@ from pathlib import Path
 from driver_vitals.errors import InputError
 from driver_vitals.recordings.names import ROLE_OF
 
-UNDECODED = "\ufffd"
 _HEAD_BYTES = 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -146,6 +146,8 @@ def _is_data(cells: list[str], valued: list[int]) -> bool:
 
 def _is_subheading(cells: list[str]) -> bool:
     """Whether a row under the header holds units or other words, not spoilt values."""
+    if set(cells) <= {"", "-"}:  # the unit of what has none
+        return True
     words = [cell for cell in cells if not is_missing(cell)]
     return bool(words) and not any(re.search(r"(?<![\w^])\d", cell) for cell in words)
 

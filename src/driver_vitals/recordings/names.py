@@ -5,6 +5,7 @@ import unicodedata
 
 from driver_vitals.signals import SEAT_CHANNELS
 
+UNDECODED = "\ufffd"  # stands for bytes of an unknown code page
 OTHER_UNIT = "other"  # of a signal, which is never converted
 _UNITS = {
     "s": "s sec secs second seconds 秒",
@@ -52,12 +53,17 @@ ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split(
 _SENSOR_WORDS = re.compile(
     r"seat|back|sensor|mic(rophone)?|signal|apw|センサー?|マイク|信号|脈波|_"
 )
+_WORD = re.compile(rf"(?:[^\W_]|{UNDECODED})+")
+_GARBLED_MICRO = re.compile(rf"{UNDECODED}(?=[sV]\b)")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
 def to_key(name: str) -> str:
-    """A header with its case, width and punctuation evened out: `Time (s)` is `time_s`."""
-    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+    """A header with its case, width and punctuation evened out: `Time (s)` is `time_s`.
+
+    `UNDECODED` stays, or the stray letters of a garbled name could pass for a known one.
+    """
+    return "_".join(_WORD.findall(unicodedata.normalize("NFKC", name).casefold()))
 
 
 def to_unit(text: str) -> str:
@@ -67,6 +73,7 @@ def to_unit(text: str) -> str:
 
 def role_and_unit(name: str) -> tuple[str, str]:
     """What a header says its column holds, and in which unit. Either may be empty."""
+    name = _GARBLED_MICRO.sub("u", name)
     key = to_key(name)
     if role := _role(key):
         return role, ""

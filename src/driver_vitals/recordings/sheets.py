@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from driver_vitals.errors import InputError
-from driver_vitals.recordings.names import role_and_unit, to_key, to_unit
+from driver_vitals.recordings.names import UNDECODED, role_and_unit, to_key, to_unit
 from driver_vitals.signals import Floats
 
 MAX_WHOLE_ROWS = 20_000_000  # of tables that are held in memory; signals are streamed
+UNKNOWN_ENCODING = "not UTF-8 or Shift-JIS; give --encoding, such as cp1252"
 _NAMES_LISTED = 12
 
 
@@ -89,4 +90,5 @@ def listed(columns: Sequence[Column]) -> str:
     """Columns as a message shows them."""
     shown = [f"{c.number} ({c.name})" if c.name else str(c.number) for c in columns]
     more = ", …" if len(shown) > _NAMES_LISTED else ""
+    more += f" ({UNKNOWN_ENCODING})" if UNDECODED in "".join(shown) else ""
     return f"column{'s' * (len(shown) != 1)} {', '.join(shown[:_NAMES_LISTED])}{more}"

@@ -23,12 +23,12 @@ from driver_vitals.recordings.cells import (
     to_number,
 )
 from driver_vitals.recordings.clocks import Clock, is_clock
-from driver_vitals.recordings.decoding import UNDECODED, find_encoding
+from driver_vitals.recordings.decoding import find_encoding
 from driver_vitals.recordings.layout import find_layout, is_remark, is_value, split, without_footer
-from driver_vitals.recordings.names import OTHER_UNIT
+from driver_vitals.recordings.names import OTHER_UNIT, UNDECODED
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.plain_numbers import read_plain
-from driver_vitals.recordings.sheets import Column, Sheet, named_column
+from driver_vitals.recordings.sheets import UNKNOWN_ENCODING, Column, Sheet, named_column
 from driver_vitals.signals import Floats
 from driver_vitals.storage import atomic_write
 
@@ -56,7 +56,7 @@ class TextTable(Sheet):
         if layout is None:
             raise self.error("no rows of numbers below the header" if top else "the file is empty")
         self._layout, self.title_rate_hz = layout, layout.rate_hz
-        self._mark = options.decimal or find_decimal_mark(c for row in layout.rows for c in row)
+        self._mark = options.decimal or find_decimal_mark(layout.rows)
         top_bytes = len("".join(top).encode(self._encoding, "replace"))
         length = round(len(layout.rows) * max(1.0, path.stat().st_size / top_bytes))
         self.columns = tuple(self._column(i, length) for i in range(len(layout.names)))
@@ -110,7 +110,7 @@ class TextTable(Sheet):
 
     def require_decoded(self, text: str, place: str) -> None:
         if UNDECODED in text:
-            raise self.error(f"{place}: not UTF-8 or Shift-JIS; give --encoding, such as cp1252")
+            raise self.error(f"{place}: {UNKNOWN_ENCODING}")
 
     def place(self, row: int) -> str:
         return f"line {next(islice(self._all_rows(), row, None))[0]}"

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,9 @@ from driver_vitals.recordings.channels import (
     mapped_by_name,
     value_columns,
 )
+from driver_vitals.recordings.clocks import DAY_S
 from driver_vitals.recordings.formats import open_sheet
-from driver_vitals.recordings.names import to_key
+from driver_vitals.recordings.names import UNDECODED, to_key
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet, listed
 from driver_vitals.recordings.time_columns import find_time_column, require_order, seconds_per_unit
@@ -23,6 +25,7 @@ from driver_vitals.signals import Floats
 _KNOWN_COLUMNS = (*TREND_COLUMNS, "breaths_per_min")
 _MMHG_PER_KPA = 7.50062
 _PLAINLY_SECONDS = (20.0, 900.0)  # steps that no monitor takes in minutes or milliseconds
+_SPREADSHEET_DAYS = (36_526, 54_789)  # 2000 to 2049, as a date that lost its format
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
     columns = {name: _vital(read[column], column) for name, column in known.items()}
     for column in filter(read.__contains__, others):
         columns.setdefault(to_key(column.name) or f"column_{column.number}", read[column])
-    if not columns:
+    if not known and all(UNDECODED in name for name in columns):
         wanted = ", ".join(TREND_COLUMNS)
         raise sheet.error(f"none of {wanted} among {listed(sheet.columns)}; see --channel")
     time_s = _times_s(sheet, time, [*known.values(), *others][0], options)
@@ -60,8 +63,10 @@ def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
     if not dated.any():
         raise sheet.error("no rows of data")
     require_order(sheet, time_s[dated], np.flatnonzero(dated))
-    origin_s = float(time_s[dated][0]) if time and time.clock else 0.0
-    return TrendTable(time_s[dated] - origin_s, {k: v[dated] for k, v in columns.items()}, origin_s)
+    first_s = float(time_s[dated][0])
+    origin_s = first_s if (time and time.clock) or first_s > _SPREADSHEET_DAYS[0] * DAY_S else 0.0
+    time_s = np.round(time_s[dated] - origin_s, 3) if origin_s else time_s[dated]
+    return TrendTable(time_s, {k: v[dated] for k, v in columns.items()}, origin_s)
 
 
 def _read_columns(sheet: Sheet, known: list[Column], others: list[Column]) -> dict[Column, Floats]:
@@ -84,9 +89,16 @@ def _vital(values: Floats, column: Column) -> Floats:
 
 def _times_s(sheet: Sheet, time: Column | None, first: Column, options: ReadOptions) -> Floats:
     if time is not None:
-        low, high = _PLAINLY_SECONDS
-        scale = seconds_per_unit(sheet, time, options, lambda s: float(not s or low <= s <= high))
+        scale = seconds_per_unit(sheet, time, options, partial(_guess_unit, sheet.head(time)))
         return sheet.read_whole([time])[:, 0] * scale
     if not (rate_hz := options.rate_hz or first.rate_hz):
         raise sheet.error("no time column; give --time-column, or --rate in rows per second")
     return np.round(np.arange(len(sheet.read_whole([first]))) / rate_hz, 3)
+
+
+def _guess_unit(times: Floats, step: float) -> float | None:
+    shortest_s, longest_s = _PLAINLY_SECONDS
+    if not step or shortest_s <= step <= longest_s:
+        return 1.0
+    is_date = _SPREADSHEET_DAYS[0] <= times[0] < _SPREADSHEET_DAYS[1]
+    return DAY_S if is_date and step * DAY_S <= longest_s else None
