@@ -156,6 +156,15 @@ def test_a_lasting_shock_on_the_reference_instruments_is_a_caution(tmp_path, wit
         assert f"<h3>{title}" in page
 
 
+def test_a_pressure_line_that_goes_flat_for_good_does_not_stay_normal(tmp_path):
+    drive = write_record(tmp_path / "drive.csv", changed_at(40, 80, pressure=0.0, pleth=0.0))
+    assert analyze(drive, "--no-report") == 0
+    *_, before, last = rows_of(tmp_path / "out/drive/alerts.csv")
+    assert (before["level"], last["level"]) == ("normal", "unavailable")
+    assert float(last["time_s"]) < 50
+    assert float(rows_of(tmp_path / "out/drive/beats.csv")[-1]["time_s"]) < 41
+
+
 def test_a_terminal_sees_the_progress(tmp_path, monkeypatch):
     terminal = io.StringIO()
     terminal.isatty = lambda: True

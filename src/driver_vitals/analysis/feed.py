@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.biosignals.events import TICK_S
+from driver_vitals.biosignals.events import TICK_S, Beat
 from driver_vitals.chain import Chain, Event
 from driver_vitals.errors import InputError
 from driver_vitals.pressure.events import CuffReading
@@ -84,6 +84,7 @@ class Feed:
 
     def _pressure_steps(self, bedside: SignalRecording, chain: Chain) -> Iterator[Step]:
         untold: deque[tuple[float, VascularBeat]] = deque()
+        known_s = 0.0
         for known_s, beat in self._vascular_beats(bedside):
             pulses_s = [beat.time_s] if isfinite(beat.interval_s) else []
             yield Step(known_s, chain.process_beats(np.array(pulses_s)))
@@ -91,7 +92,10 @@ class Feed:
             untold.append((known_s, beat))
             while untold and untold[0][0] <= beat.time_s:
                 chain.risk.observe_vascular(untold.popleft()[1])
-        yield Step(bedside.duration_s, [])
+        # Only a beat moves the chain's time on. One at the end shows it a last silence.
+        end_s = max(bedside.duration_s, known_s)
+        events = chain.process_beats(np.array([end_s]))
+        yield Step(end_s, [event for event in events if not isinstance(event, Beat)])
 
     def _vascular_beats(self, bedside: SignalRecording) -> Iterator[tuple[float, VascularBeat]]:
         """Each beat with the time at which it was known."""

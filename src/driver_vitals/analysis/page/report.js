@@ -145,7 +145,7 @@ function drawPanel(element, panel) {
   return draw(element, traces, {
     ...timeLayout(element), shapes, hovermode: "x", showlegend: traces.length > 1,
     legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },
-    yaxis: { ...GRID, ...limits, fixedrange: true, nticks: 4, exponentformat: "e" },
+    yaxis: { ...GRID, ...limits, fixedrange: true, nticks: 5, exponentformat: "e" },
   });
 }
 
@@ -165,7 +165,7 @@ function drawPlot(element, plot) {
     font: FONT, shapes, showlegend: traces.length > 1, margin: { l: 56, r: 8, t: 8, b: 44 },
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
     xaxis: { ...GRID, type, title: { text: plot.x }, automargin: true },
-    yaxis: { ...GRID, title: { text: plot.y } },
+    yaxis: { ...GRID, title: { text: plot.y }, automargin: true },
   }, { ...CONFIG, doubleClick: "autosize" });
 }
 
