@@ -20,11 +20,14 @@ _BETTER_RATIO, _BETTER_NEPERS = 1.15, 10.0  # by which a pulse must outdo the on
 _CLEAR = 8.0  # nepers that one beat must be worth to count as visible
 _DECIDED = round(0.45 * RATE_HZ)  # samples after a beat
 _PROVEN_BEATS = 5  # ordinary beats that show a pulse to be no accident
+_PROVING = round(6.0 * RATE_HZ)  # and how long it must have been followed
 _PROBATION = round(8.0 * RATE_HZ)  # an unproven pulse is forgotten after this long a silence
 _UNSETTLED = round(15.0 * RATE_HZ)  # after a movement, the pulse may have any size
-_FAINTEST = 0.1  # of the learned size
+_FAINTEST = 0.2  # of the learned size
 _QUIET, _QUIET_AFTER_MOVING = 0.7, 0.25  # of the learned pulse
 _TROUBLED, _CALM = 0.45, 0.02  # shares of the recent beats that are out of the ordinary
+_AGREED, _RELATED = 0.8, 0.6  # shares of their beats that two trains have in common
+_DISPROOF = -10.0  # nepers
 _SAME_PLACE = round(0.03 * RATE_HZ)
 
 
@@ -81,7 +84,7 @@ class AdaptiveDetector:
         for beat in sightings:
             interval = beat.at - self._record.last
             if interval > SHORTEST - _SAME_PLACE:
-                if beat.at < self._moved - TICK:
+                if beat.at < self._moved - TICK or math.isnan(beat.strength):
                     beat = beat._replace(quality=min(beat.quality, 0.4))
                 self._record.add(beat)
                 is_known = beat.is_linked and interval <= LONGEST and not self._is_new
@@ -94,35 +97,41 @@ class AdaptiveDetector:
         """Search for a pulse if it is time to, and change to a better one than that followed."""
         record, schedule, is_locked = self._record, self._schedule, self._follower is not None
         silence = now - record.last
-        if record.sure >= _PROVEN_BEATS and now - self._locked > _PROBATION > 3 * silence:
+        if record.sure >= _PROVEN_BEATS and now - self._locked > _PROVING and silence < LONGEST:
             record.is_proven = True
         if record.trouble < _CALM and silence < LONGEST:
             schedule.calm()
         is_lost = is_locked and silence > LONGEST + _DECIDED
-        span = schedule.span(now, is_locked, record.trouble > _TROUBLED and is_locked, is_lost)
-        span = int(min(span, now - self._moved + 0.5 * RATE_HZ))
-        if span < 4 * RATE_HZ:
+        is_troubled, still = is_locked and record.trouble > _TROUBLED, now - self._moved + 2 * TICK
+        span = schedule.span(now, still, is_locked, is_troubled, is_lost)
+        if not span:
             return []
-        anchors, period = self._better_pulse(now - span, now)
-        beats = self._lock(anchors, period, now - span, now) if period else None
-        if is_locked and beats is None and not record.is_proven and silence > _PROBATION:
+        search = Search(self._canceller.cleaned(now - span, now))
+        held = search.judged(np.array(record.anchors, np.int64) - (now - span))
+        pulse = self._better_pulse(search, held, now - span, now)
+        beats = self._change_to(pulse, held, now - span, now) if pulse else None
+        is_disproved = silence > _PROBATION or (
+            held and held.evidence < _DISPROOF and span >= _PROBATION
+        )
+        if is_locked and beats is None and not record.is_proven and is_disproved:
             self._follower = None
             self._canceller.restart(now - span, ())
         schedule.searched(now, self._follower is not None, beats is not None)
         return beats or []
 
-    def _better_pulse(self, start: int, now: int) -> tuple[Anchors, float]:
-        """The anchors and period of a pulse that is worth changing to; a period of 0 for none."""
-        search, is_locked = Search(self._canceller.cleaned(start, now)), self._follower is not None
-        pulse = search.best()
+    def _better_pulse(
+        self, search: Search, held: Pulse | None, start: int, now: int
+    ) -> Pulse | None:
+        """A pulse that goes on until now and is worth changing to."""
+        pulse, is_locked = search.best(), self._follower is not None
         if self._roles.has_microphone and not is_locked:
             # Until the pulse is known, the canceller may take it for the road.
-            other = Search(self._canceller.uncleaned(start, now)).best()
+            other = Search(self._canceller.cleaned_with_caution(start, now)).best()
             pulse = max(filter(None, (pulse, other)), key=lambda one: one.merit, default=None)
-        held = search.judged(np.array(self._record.anchors, np.int64) - start)
-        if not (
+        if (
             pulse
-            and pulse.evidence > self._schedule.needed_evidence(now, is_locked)
+            and pulse.merit
+            > self._schedule.needed_merit(now, now - start, is_locked, pulse.evidence)
             and now - start - pulse.anchors[-1] < 1.5 * pulse.period + _DECIDED
             and (
                 not held
@@ -130,12 +139,22 @@ class AdaptiveDetector:
                 or pulse.merit > _BETTER_RATIO * held.merit + _BETTER_NEPERS
             )
         ):
-            return np.empty(0, np.int64), 0.0
-        shift, agreement = _compared(pulse, held) if held and self._record.is_proven else (0, 0.0)
-        if agreement > 0.8:
-            return np.empty(0, np.int64), 0.0
-        anchors = pulse.anchors + start + shift
-        return anchors[anchors < now - TICK], pulse.period
+            return pulse
+        return None
+
+    def _change_to(
+        self, pulse: Pulse, held: Pulse | None, start: int, now: int
+    ) -> list[Sighting] | None:
+        """Lock on a pulse, unless it is the proven one that is followed already."""
+        record = self._record
+        shift, agreement = _compared(pulse, held) if held and self._follower else (0, 0.0)
+        if record.is_proven and agreement > _AGREED:
+            return None
+        anchors = pulse.anchors + start + shift * record.is_proven
+        beats = self._lock(anchors[anchors < now - TICK], pulse.period, start, now)
+        if beats is not None and agreement < _RELATED:  # its proof begins afresh
+            self._locked, record.sure = now, -len(beats)
+        return beats
 
     def _lock(self, anchors: Anchors, period: float, start: int, now: int) -> list[Sighting] | None:
         """Follow these beats from now on. None if they turn out to be nothing."""
@@ -155,8 +174,7 @@ class AdaptiveDetector:
         begin = max(record.last + 0.6 * period, now - _DECIDED + 2 * DELAY if earlier else 0)
         record.anchors.clear()
         record.anchors.extend(round(beat.at) for beat in beats if beat.at <= begin)
-        self._is_new, self._locked = True, now
-        record.sure = -sum(beat.at > begin for beat in beats)
+        self._is_new = True
         return [beat for beat in beats if beat.at > begin]
 
     def close_tick(self, disturbed: bool) -> tuple[View, Floats]:

@@ -17,13 +17,14 @@ from driver_vitals.biosignals.resampling import FLAT, MISSING, RATE_HZ, Faults
 from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
-_PULSE_PENALTY = 0.5
 _FIT_EVERY = round(RATE_HZ)  # samples
 _TAPS = 48
 _LEAD = 6  # taps that look ahead, for a reference that lags
 _LAGS = np.abs(np.arange(_TAPS) - np.arange(_TAPS)[:, None])
 _FORGETTING = 1 - _FIT_EVERY / (20.0 * RATE_HZ)
 _RIDGE = 1e-5
+_PULSE_PENALTY = 0.5
+_CAUTIONS = (0.1, 0.3, 0.3)  # the same on all that is left, round by round, for an unknown pulse
 _HIGH_PASS_POLE = math.exp(-2 * math.pi * 2.0 / RATE_HZ)  # against breathing and body roll
 _SPAN = round(0.4 * RATE_HZ)  # of a beat, and of the pause before it
 _BEFORE = round(0.2 * RATE_HZ)  # of that span comes before the anchor
@@ -82,7 +83,16 @@ class Canceller:
         """Past samples as the present filter would have left them."""
         return _cleaned(self._history, self._taps, start, stop)
 
-    def uncleaned(self, start: int, stop: int) -> Floats:
+    def cleaned_with_caution(self, start: int, stop: int) -> Floats:
+        """The same by a filter of limited gain, which cannot take away an unknown pulse."""
+        waves = self._uncleaned(start, stop)
+        for caution in _CAUTIONS:
+            spectra = np.abs(np.fft.rfft(np.nan_to_num(waves))) ** 2
+            covariances = np.fft.irfft(spectra)[:, _LAGS] * _FIT_EVERY / (stop - start)
+            waves = _cleaned(self._history, self._solved(caution * covariances), start, stop)
+        return waves
+
+    def _uncleaned(self, start: int, stop: int) -> Floats:
         return self._stretch(start - self.delay, stop - self.delay)[: self._bodies].copy()
 
     def adapt(self, anchors: Iterable[int]) -> None:
@@ -110,7 +120,7 @@ class Canceller:
 
     def _hear(self, anchors: Iterable[int]) -> None:
         for anchor in anchors:
-            self._pulse.add(self.uncleaned(anchor - _BEFORE - _SPAN, anchor - _BEFORE + _SPAN))
+            self._pulse.add(self._uncleaned(anchor - _BEFORE - _SPAN, anchor - _BEFORE + _SPAN))
 
     def _gather(self, stop: int) -> None:
         start = stop - _FIT_EVERY
@@ -118,7 +128,7 @@ class Canceller:
         heard = np.where(np.isnan(heard), 0.0, heard)
         inputs = np.hstack(list(sliding_window_view(heard, _TAPS, axis=1)))
         covariance = inputs.T @ inputs
-        for body, target in enumerate(self.uncleaned(start, stop)):
+        for body, target in enumerate(self._uncleaned(start, stop)):
             error = target - inputs @ self._taps[body]
             if (unexplained := error @ error) > 0:  # weighting by it keeps movements out
                 for sums, new in (
@@ -129,13 +139,15 @@ class Canceller:
                     sums[body] = _FORGETTING * sums[body] + new / unexplained
 
     def _solve(self) -> None:
+        self._taps[:] = self._solved(_PULSE_PENALTY * self._pulse.covariances())
+
+    def _solved(self, penalties: Floats) -> Floats:
         matrices = self._covariance.copy()
         if self._has_microphone:
-            penalties = _PULSE_PENALTY * self._weight[:, None, None] * self._pulse.covariances()
-            matrices[:, :_TAPS, :_TAPS] += penalties
+            matrices[:, :_TAPS, :_TAPS] += self._weight[:, None, None] * penalties
         diagonals = np.einsum("bii->bi", matrices)
         diagonals += np.where(diagonals > 0, _RIDGE * diagonals, 1.0)
-        self._taps[:] = np.linalg.solve(matrices, self._cross[:, :, None])[:, :, 0]
+        return np.linalg.solve(matrices, self._cross[:, :, None]).reshape(self._taps.shape)
 
 
 @kernel

@@ -11,16 +11,18 @@ import numpy as np
 
 from driver_vitals.biosignals.bands import Singles
 from driver_vitals.biosignals.detector import SHORTEST
-from driver_vitals.biosignals.judging import judge, scan
+from driver_vitals.biosignals.judging import alternation, judge, scan
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.biosignals.survey import Survey
 from driver_vitals.biosignals.trains import SYSTOLE, Anchors, best_train, irregularity
 from driver_vitals.signals import Floats
 
 _KEPT_GUESSES, _KEPT_BY_ROUND = 2, (8, 4, 2)  # for each period; then over all
-_GUESS_COST, _SCAN_BONUS, _BEAT_COST = 1.5, 1.5, 1.0  # nepers a beat
+_GUESS_COST, _SCAN_BONUS, _BEAT_COST = 1.5, 2.2, 1.0  # nepers a beat
 _CHANGE_DOUBT, _LIMP_DOUBT, _SCATTER_DOUBT = 0.2, 0.8, 0.5
 _PERIODS = tuple(period_s * RATE_HZ for period_s in (0.3, 0.45, 0.7, 1.0, 1.6))
+_ALTERNATION_DOUBT = 1.0
+_LONGEST_HALF = 0.75 * RATE_HZ  # a longer period is not half of the true one
 _FEWEST_BEATS = 3
 _ROOM = 0.85  # of the period: the intervals for which a scan allows
 _SAME = 6  # samples
@@ -68,6 +70,10 @@ class Search:
             evidence += survey.pause_evidence(anchors) - cost - _BEAT_COST * len(anchors)
             trust = 1 - _CHANGE_DOUBT * change - _LIMP_DOUBT * limp
             trust *= 1 - _SCATTER_DOUBT * survey.scatter(anchors)
+            if _period(anchors) < _LONGEST_HALF:
+                trust *= 1 - _ALTERNATION_DOUBT * alternation(
+                    survey.white, survey.share, anchors, survey.end
+                )
             merit = min(evidence, trust * evidence)
             self._judged[key] = Pulse(anchors, _period(anchors), evidence, merit, weights, offsets)
         return self._judged[key]

@@ -3,6 +3,8 @@
 Each beat is judged by a template made of other beats, so noise gains little by resembling itself.
 """
 
+import math
+
 import numpy as np
 
 from driver_vitals.biosignals.bands import (
@@ -15,6 +17,7 @@ from driver_vitals.biosignals.bands import (
     locate,
     owned_lags,
 )
+from driver_vitals.biosignals.detector import LONGEST
 from driver_vitals.biosignals.numerics import rough_log, vector_kernel
 from driver_vitals.biosignals.template import NOISE, SUM_PLANES, WEIGHT, WEIGHT_SQUARED, estimate
 from driver_vitals.biosignals.trains import Anchors, neighbours
@@ -102,6 +105,27 @@ def _evidence(
         total += correlate(white, weights[fold], anchors[beat], (first, last))
         total += offsets[fold, last] - offsets[fold, first]
     return total
+
+
+@vector_kernel
+def alternation(white: Singles, share: Floats, anchors: Anchors, end: int) -> float:
+    """How much more each beat is like the next but one than like the next, from 0 to 1.
+
+    It is high where first and second heart sounds are both taken for beats.
+    """
+    rows = len(share) // LAGS
+    to_next = to_second = 0.0
+    for beat in range(len(anchors) - 2):
+        (phase_a, a), (phase_b, b) = locate(anchors[beat], rows), locate(anchors[beat + 1], rows)
+        phase_c, c = locate(anchors[beat + 2], rows)
+        first, last = owned_lags(LONGEST, LONGEST, end - anchors[beat + 2])
+        for i in range(first * rows, last * rows):
+            one = math.sqrt(white[phase_a, POWER, a + i])
+            two = math.sqrt(white[phase_b, POWER, b + i])
+            three = math.sqrt(white[phase_c, POWER, c + i])
+            to_next += share[i] * ((one - two) ** 2 + (two - three) ** 2) / 2
+            to_second += share[i] * (one - three) ** 2
+    return 1 - to_second / to_next if to_next > to_second else 0.0
 
 
 @kernel

@@ -27,7 +27,7 @@ REFINE_REACH = 5  # samples
 _SCATTER, _DRIFT = 0.02, 0.08  # least variance: of a cell's own power, and of its neighbours'
 _BEAT_MISFIT = 0.008  # as MISFIT, for a beat whose size is only one of a few
 _CEILING = 10.0  # of the peak power
-_TAILS = 12.0  # the lower, the less an outlier counts
+_TAILS = 6.0  # the lower, the less an outlier counts
 _DRIFT_LAGS = 3
 
 

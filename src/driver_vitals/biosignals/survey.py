@@ -28,14 +28,15 @@ _LEVEL_FRAMES = 75
 _SEEDS = 2
 _SOUND = np.hanning(round(0.105 * RATE_HZ))
 _COMPLEX = np.hanning(round(0.205 * RATE_HZ))
-_LOW_BANDS, _HIGH_BANDS = slice(0, 4), slice(3, BANDS)
+_LOW_BANDS, _HIGH_BANDS = slice(0, 2), slice(3, BANDS)
 _GUESS_GAIN = 2.7  # nepers that a first guess grants for each standard deviation
 _SEED_APART = round(0.6 * RATE_HZ)
 _SEED_SPAN = round(0.45 * RATE_HZ)
 _SEED_SHARE = 0.12  # the wide bands seldom repeat wave for wave
 _QUIETEST = 0.25  # of the steady noise; a pause between beats is trusted no further
 _SOUND_SHARE, _VALLEY_SHARE = 0.3, 0.5  # what makes an earlier hump the first heart sound
-_SYSTOLE_SHARE = 0.46  # of the period, at most
+_HIGH_SHARE = 0.4  # of a second heart sound lies in the high bands
+_PLAIN_SYSTOLE_SHARE, _SYSTOLE_SHARE = 0.4, 0.48  # of the period, at most
 
 
 class Survey:
@@ -53,6 +54,7 @@ class Survey:
         self._power = power / steady
         self._summed = np.cumsum(self._power[::STRIDE], axis=0)
         self._loudness = np.convolve(self._excess(slice(BANDS)), _SOUND, "same")
+        self._high_loudness = np.convolve(self._excess(_HIGH_BANDS), _SOUND, "same")
         usual = np.median(raw_power[:: 4 * STRIDE], axis=0) + LEAST_POWER
         self._sizes = np.sqrt(np.convolve(raw_power @ (share / usual), _COMPLEX, "same"))
 
@@ -122,11 +124,20 @@ class Survey:
         profile -= profile.min()
         peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
         low, high = peak - int(min(SYSTOLE[1], _SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
-        if high > low:
-            first = low + int(profile[low:high].argmax())
-            is_loud = first > low and profile[first] > _SOUND_SHARE * profile[peak]
-            if is_loud and profile[first:peak].min() < _VALLEY_SHARE * profile[first]:
-                peak = first
+        if high <= low:
+            return int(offsets[peak])
+        first = low + int(profile[low:high].argmax())
+        treble = self._high_loudness.take(anchors[:, None] + offsets, mode="clip").sum(axis=0)
+        treble = (treble - treble.min()) / (profile + LEAST_POWER)
+        if (
+            first > low
+            and profile[first] > _SOUND_SHARE * profile[peak]
+            and profile[first:peak].min() < _VALLEY_SHARE * profile[first]
+            and treble[peak] > _HIGH_SHARE
+            # Where systole and diastole are alike in length, the first sound is the deeper one.
+            and (peak - first < _PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
+        ):
+            peak = first
         return int(offsets[peak])
 
 

@@ -40,7 +40,8 @@ _NEGLIGIBLE = 25.0  # nepers below the best path
 _DEADLINE = 66  # samples after a beat
 _CERTAIN, _LIKELY = 0.999, 0.45  # probabilities that accept a beat before the deadline, and at it
 _START_COST, _NO_TAIL_COST = 4.0, 4.0  # nepers
-_HASTE_COST, _FREE_HASTE = 2.0, 0.3  # per neper by which an interval is shorter than the settled
+# An interval far under the settled one is more often a second heart sound than a beat.
+_FREE_HASTE, _HASTE_COST, _MOST_HASTE_COST = 0.42, 12.0, 4.0  # log-ratio; nepers per unit; nepers
 _UNRIPE_NEPERS = 3.0
 
 _NODE = np.dtype(
@@ -158,7 +159,8 @@ def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, wid
         usual, repeated, odd = densities(parent, log_interval)
         through = parent["before"] + _own(evidence[n % _NODES], min(tail, parent["filled"]))
         through += math.log((usual + repeated + odd) * width / interval)
-        through -= _HASTE_COST * max(0.0, state["settled"] - log_interval - _FREE_HASTE)
+        haste = max(0.0, state["settled"] - log_interval - _FREE_HASTE)
+        through -= min(_HASTE_COST * haste, _MOST_HASTE_COST)
         for level in range(_LEVELS):
             child, weight = nodes[first + level], through + _SIZE_CHANGE[n % _LEVELS, level]
             child["before"] = _log_sum(child["before"], weight)
