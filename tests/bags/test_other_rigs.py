@@ -82,6 +82,7 @@ def test_an_imu_gives_one_axis_on_its_own_stamps(tmp_path, channels, axis):
     recording = open_recording(bag, ReadOptions(channels=channels))
     assert recording.rate_hz == pytest.approx(RATE_HZ)
     assert np.array_equal(samples_of(recording), SAMPLES[:, [axis]])
+    assert any("z axis" in note for note in recording.notes) == (not channels)
 
 
 def test_among_several_topics_the_user_chooses(tmp_path):

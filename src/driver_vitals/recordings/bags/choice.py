@@ -17,7 +17,7 @@ def open_signal(path: Path, options: ReadOptions) -> BagSignal | TopicSheet:
     topic = _named(bag, options.topic) if options.topic else _obvious(bag, topic_for(options))
     if topic.type_name == BLOCK_TYPE:
         return BagSignal(bag, topic.name, options)
-    return TopicSheet(bag, topic, options.rate_hz)
+    return TopicSheet(bag, topic, options)
 
 
 def _usable(bag: Bag) -> list[Topic]:

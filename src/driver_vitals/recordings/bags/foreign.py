@@ -9,6 +9,7 @@ import numpy as np
 
 from driver_vitals.recordings.bags.storage import NS_PER_S, Bag, Topic, header_ns
 from driver_vitals.recordings.binary import CHUNK_ROWS, BinarySheet
+from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.resampling import LOWEST_RATE_HZ
 from driver_vitals.recordings.sheets import Column, named_column
 from driver_vitals.signals import Floats
@@ -31,8 +32,9 @@ class TopicSheet(BinarySheet):
 
     format_name = "rosbag2"
 
-    def __init__(self, bag: Bag, topic: Topic, rate_hz: float) -> None:
-        self._bag, self._topic, self._rate_hz = bag, topic, rate_hz
+    def __init__(self, bag: Bag, topic: Topic, options: ReadOptions) -> None:
+        self._bag, self._topic, self._rate_hz = bag, topic, options.rate_hz
+        self._is_mapped = bool(options.channels)
         self._is_imu = topic.type_name == _IMU_TYPE
         self._width, self._channel_major, self._uses_headers = 1, False, False
         self.notes = tuple(bag.notes)
@@ -47,7 +49,7 @@ class TopicSheet(BinarySheet):
         if self._is_imu:
             self._width = len(_AXES)
             self._uses_headers = header_ns(probe[-1][2]) > header_ns(probe[0][2]) > 0
-            names, chosen = list(_AXES), self._default_axis(np.array(values))
+            names, chosen = list(_AXES), -1 if self._is_mapped else self._default_axis(values)
         else:
             self._find_shape(probe, [len(part) for part in values])
             names, chosen = [f"data_{i + 1}" for i in range(self._width)], -1
@@ -56,7 +58,7 @@ class TopicSheet(BinarySheet):
             yield Column(i + 1, name, "signal" if i == chosen else "", length=length)
         yield named_column(self._width + 1, "time_s", length=length)
 
-    def _default_axis(self, accelerations: Floats) -> int:
+    def _default_axis(self, accelerations: list[Floats]) -> int:
         moving = np.flatnonzero(np.ptp(accelerations, axis=0) > 0)
         axis = int(moving[-1]) if len(moving) else len(_AXES) - 1
         self.notes += (f"the signal is the {_AXES[axis]} axis unless --channel names another",)
