@@ -42,6 +42,16 @@ OPTIONS = {
     "protocol": Option("auto, text or binary", str, ("vehicle",), ("seat_sensor.protocol",)),
     "path": Option("bag or recording to replay", str, ("replay",), ("playback.path",)),
     "topic": Option("signal topic in another rig's bag", str, ("replay",), ("playback.topic",)),
+    **{
+        name: Option(description, str, ("replay",), (f"playback.{name}",))
+        for name, description in (
+            ("time_column", "the file's time column by name or number, or none"),
+            ("time_unit", "unit of the time column, such as ms"),
+            ("encoding", "code page of a text file, such as cp1252"),
+            ("decimal", "decimal mark of a text file: point or comma"),
+            ("date_order", "how to read 01/02/2024: dmy or mdy"),
+        )
+    },
     "loop": Option("start again at the end", flag, ("replay",), ("playback.loop",)),
     "rate": Option(
         "sampling rate in Hz",

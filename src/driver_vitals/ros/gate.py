@@ -6,7 +6,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 
 from driver_vitals.ros import qos
-from driver_vitals.ros.node import DIAGNOSTICS_PERIOD_S, StageNode
+from driver_vitals.ros.node import DIAGNOSTICS_PERIOD_S, PEERS, StageNode
 from driver_vitals.settings import Settings, setting
 
 
@@ -19,6 +19,7 @@ class StartGate:
     def __init__(self, node: StageNode, settings: GateSettings) -> None:
         self._node = node
         self.awaited = set(settings.wait_for.replace(",", " ").split())
+        self._named = frozenset(self.awaited)
         self._subscription = None
         if self.awaited:
             self._subscription = node.create_subscription(
@@ -27,10 +28,14 @@ class StartGate:
             node.every(DIAGNOSTICS_PERIOD_S, self._stop_listening)
 
     def _on_diagnostics(self, message: Any) -> None:
-        # A node's first report comes after it has compiled and found its peers.
+        # A node's first report comes after it has compiled. Two nodes can take seconds longer to
+        # find each other, and what passes between them until then is lost.
+        everyone = {*self._named, *self._node.peers()}
         for status in message.status:
             namespace, _, name = status.hardware_id.rpartition("/")
-            if (namespace or "/") == self._node.get_namespace():
+            peers = [item.value.split() for item in status.values if item.key == PEERS]
+            is_connected = not peers or everyone.issubset(peers[0])
+            if is_connected and (namespace or "/") == self._node.get_namespace():
                 self.awaited.discard(name)
 
     def _stop_listening(self) -> None:

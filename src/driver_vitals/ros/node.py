@@ -22,6 +22,8 @@ from driver_vitals.topics import TOPICS
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 DIAGNOSTICS_PERIOD_S = 1.0
 INPUT_TIMEOUT_S = 2.0
+# A young node reports the nodes it has found, for a source's start gate.
+PEERS, PEERS_REPORTED_S = "peers", 20.0
 READY = "up and listening"
 
 
@@ -47,7 +49,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self.ticker = Ticker()
         self._heard_s: dict[str, float] = {}
         self._refusal, self._refused_s = "", -INPUT_TIMEOUT_S
-        self._announced = False
+        self._announced_s: float | None = None
         self._logged: tuple[bytes, str] = (OK, "")
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
         self.every(DIAGNOSTICS_PERIOD_S, self._publish_health)
@@ -129,8 +131,12 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
             time.monotonic() - self._heard_s[topic] > INPUT_TIMEOUT_S
         )
 
+    def peers(self) -> list[str]:
+        """The nodes of this namespace that this one has found, itself included."""
+        found = self.get_node_names_and_namespaces()
+        return [name for name, namespace in found if namespace == self.get_namespace()]
+
     def _announce(self) -> None:
-        self._announced = True
         # ROS ignores a misspelt parameter in silence.
         for name in self._parameter_overrides:
             if not self.has_parameter(name):
@@ -138,7 +144,8 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self.get_logger().info(READY)
 
     def _publish_health(self) -> None:
-        if not self._announced:
+        if self._announced_s is None:
+            self._announced_s = time.monotonic()
             self._announce()
         health = self.health()
         if self._refusal and time.monotonic() - self._refused_s < INPUT_TIMEOUT_S:
@@ -146,12 +153,15 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         if health.level == ERROR and (health.level, health.message) != self._logged:
             self.get_logger().error(health.message)
         self._logged = (health.level, health.message)
+        values = dict(health.values)
+        if time.monotonic() - self._announced_s < PEERS_REPORTED_S:
+            values[PEERS] = " ".join(self.peers())
         status = DiagnosticStatus(
             level=health.level,
             name=f"{self.get_name()}: status",
             message=health.message,
             hardware_id=self.get_fully_qualified_name(),
-            values=[KeyValue(key=key, value=str(value)) for key, value in health.values.items()],
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
         array = DiagnosticArray(status=[status])
         array.header.stamp = self.get_clock().now().to_msg()
