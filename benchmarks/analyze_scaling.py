@@ -19,6 +19,8 @@ RATE_HZ = 1000
 FACTOR = 10
 START_UP_S = 10  # a drive so short that it costs only the start of the process
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FIRST_SCREEN_DRAWN = """() => [...document.querySelectorAll(".panel > .lines")].every(
+    (p) => p.getBoundingClientRect().top > innerHeight || p.querySelector(".js-line"))"""
 
 
 class Cost(NamedTuple):
@@ -78,13 +80,15 @@ def opening(report: Path, minutes: int) -> Table:
         browser.send("Performance.enable", {"timeDomain": "threadTicks"})
         started_s = time.monotonic()
         page.goto(report.as_uri(), timeout=0)
+        page.wait_for_function(FIRST_SCREEN_DRAWN, timeout=0)
+        first_s = time.monotonic() - started_s
         page.wait_for_selector("body[data-drawn=true]", timeout=0)
         waited_s = time.monotonic() - started_s
         metrics = {m["name"]: m["value"] for m in browser.send("Performance.getMetrics")["metrics"]}
-    figures = [report.stat().st_size / 1e6, waited_s, metrics["TaskDuration"]]
+    figures = [report.stat().st_size / 1e6, first_s, waited_s, metrics["TaskDuration"]]
     return Table(
         f"The report of {minutes} min in Chromium",
-        ["size, MB", "until every panel is drawn, s", "of that, the page's CPU time, s"],
+        ["size, MB", "first screen drawn, s", "every panel drawn, s", "the page's CPU time, s"],
         [[f"{figure:.1f}" for figure in figures]],
     )
 
