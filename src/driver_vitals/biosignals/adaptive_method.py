@@ -97,8 +97,8 @@ class AdaptiveDetector:
         """Search for a pulse if it is time to, and change to a better one than that followed."""
         record, schedule, is_locked = self._record, self._schedule, self._follower is not None
         silence = now - record.last
-        if record.sure >= _PROVEN_BEATS and now - self._locked > _PROVING and silence < LONGEST:
-            record.is_proven = True
+        if not record.is_proven and record.sure >= _PROVEN_BEATS:
+            record.is_proven = now - self._locked > _PROVING and silence < LONGEST
         if record.trouble < _CALM and silence < LONGEST:
             schedule.calm()
         is_lost = is_locked and silence > LONGEST + _DECIDED

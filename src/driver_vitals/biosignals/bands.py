@@ -34,7 +34,7 @@ _ORDER = 3
 _WIDTH_PER_POLE = 3 * math.pi / 8  # noise bandwidth of three equal poles, in half-widths of one
 _RADII = np.exp(-2 * math.pi * WIDTHS_HZ / _WIDTH_PER_POLE / RATE_HZ)
 _TURNS = np.exp(2j * math.pi * CENTRES_HZ / RATE_HZ)
-_POLES = _RADII * _TURNS
+_POLES_REAL, _POLES_IMAG = _RADII * _TURNS.real, _RADII * _TURNS.imag
 _GAINS = 2 * (1 - _RADII) ** _ORDER / np.abs(1 - 1 / _TURNS)  # 1 at the centre, after differencing
 _NOISE_EVERY = 5  # samples
 _NOISE_RATES = _NOISE_EVERY / RATE_HZ / np.maximum(0.8, 5.0 / WIDTHS_HZ)
@@ -42,15 +42,9 @@ _DEEPEST_DIP = 7.0  # nepers of power; digital silence must not drag the noise d
 _SETTLING = 20  # samples after a gap in which the filters are still filling
 _LEAD_SHARE = 0.3  # of a short interval belongs to the beat that ends it
 
-_CHANNEL = np.dtype(
-    [
-        ("poles", "c16", (BANDS, _ORDER)),
-        ("log_noise", "f8", BANDS),
-        ("last", "f8"),
-        ("updates", "i8"),  # of the noise
-        ("heard", "i8"),  # samples since the last gap
-    ]
-)
+# The planes of a channel's state: each pole's real and imaginary part, and then these.
+_LOG_NOISE, _COUNTS = 2 * _ORDER, 2 * _ORDER + 1
+_LAST, _UPDATES, _HEARD = range(3)  # the last sample; updates of the noise; samples since a gap
 
 
 class Bands(NamedTuple):
@@ -59,7 +53,7 @@ class Bands(NamedTuple):
     share: Floats  # per cell of a window: how much of an independent sample it is
     noise: Floats  # per row, now
     recent: Floats  # (tick, row): mean power
-    channels: np.ndarray
+    channels: Floats  # (channel, plane, band): the filters' state
 
 
 def new_bands(channels: int) -> Bands:
@@ -70,7 +64,8 @@ def new_bands(channels: int) -> Bands:
     # Channels share some of their noise, so two are worth less than twice one.
     share = np.tile(WIDTHS_HZ * STRIDE / RATE_HZ, LAGS * channels) / math.sqrt(channels)
     recent = np.full((RECENT_TICKS, rows), BLIND)
-    return Bands(raw, white, share, np.full(rows, BLIND), recent, np.zeros(channels, _CHANNEL))
+    state = np.zeros((channels, _COUNTS + 1, BANDS))
+    return Bands(raw, white, share, np.full(rows, BLIND), recent, state)
 
 
 def push(bands: Bands, waves: Floats, first: int) -> None:
@@ -78,54 +73,60 @@ def push(bands: Bands, waves: Floats, first: int) -> None:
     _push(bands.raw, bands.white, bands.noise, bands.recent, bands.channels, waves, first)
 
 
-@kernel
+@vector_kernel
 def _push(
     raw: Floats,
     white: Singles,
     noise: Floats,
     recent: Floats,
-    channels: np.ndarray,
+    channels: Floats,
     waves: Floats,
     first: int,
 ) -> None:
     rows = len(noise)
-    for now in range(first, first + waves.shape[1]):
-        phase, cell = now % STRIDE, now % KEPT // STRIDE * rows
-        tick, is_carried = now // TICK % RECENT_TICKS, now % TICK > 0
-        for index in range(len(channels)):
-            channel, wave = channels[index], waves[index, now - first]
-            step, channel["last"] = wave - channel["last"], wave
-            channel["heard"] = 0 if math.isnan(step) else channel["heard"] + 1
-            is_heard = channel["heard"] > _SETTLING
-            is_due = is_heard and (now % _NOISE_EVERY == 0 or channel["updates"] == 0)
-            channel["updates"] += is_due
-            poles, log_noise = channel["poles"], channel["log_noise"]
+    for channel in range(len(channels)):
+        state, first_row = channels[channel], channel * BANDS
+        for now in range(first, first + waves.shape[1]):
+            step = waves[channel, now - first] - state[_COUNTS, _LAST]
+            state[_COUNTS, _LAST] = waves[channel, now - first]
+            state[_COUNTS, _HEARD] = 0 if math.isnan(step) else state[_COUNTS, _HEARD] + 1
+            is_heard = state[_COUNTS, _HEARD] > _SETTLING
+            is_due = is_heard and (now % _NOISE_EVERY == 0 or state[_COUNTS, _UPDATES] == 0)
+            state[_COUNTS, _UPDATES] += is_due
+            phase, cell = np.uint64(now % STRIDE), now % KEPT // STRIDE * rows
+            tick, is_carried = np.uint64(now // TICK % RECENT_TICKS), now % TICK > 0
             for band in range(BANDS):
-                row, z = index * BANDS + band, complex(0.0 if math.isnan(step) else step)
-                for stage in range(_ORDER):
-                    z = poles[band, stage] = z + _POLES[band] * poles[band, stage]
-                real, imag = z.real * _GAINS[band], z.imag * _GAINS[band]
+                row, at = np.uint64(first_row + band), np.uint64(cell + first_row + band)
+                real, imag = 0.0 if math.isnan(step) else step, 0.0
+                for pole in range(0, 2 * _ORDER, 2):
+                    past_real, past_imag = state[pole, band], state[pole + 1, band]
+                    real += _POLES_REAL[band] * past_real - _POLES_IMAG[band] * past_imag
+                    imag += _POLES_REAL[band] * past_imag + _POLES_IMAG[band] * past_real
+                    state[pole, band], state[pole + 1, band] = real, imag
+                real, imag = real * _GAINS[band], imag * _GAINS[band]
                 power = real**2 + imag**2
                 if is_due:
-                    log_noise[band] = _followed(log_noise[band], power, band, channel["updates"])
-                    noise[row] = math.exp(log_noise[band] + np.euler_gamma)
-                level, at = noise[row] if is_heard else BLIND, cell + row
+                    state[_LOG_NOISE, band] = _followed(
+                        state[_LOG_NOISE, band], power, band, state[_COUNTS, _UPDATES]
+                    )
+                    noise[row] = math.exp(state[_LOG_NOISE, band] + np.euler_gamma)
+                level = noise[row] if is_heard else BLIND
                 gain = 1 / math.sqrt(level + power / LIMIT)
                 raw[phase, REAL, at], white[phase, REAL, at] = real, real * gain
                 raw[phase, IMAG, at], white[phase, IMAG, at] = imag, imag * gain
                 raw[phase, POWER, at] = level
                 white[phase, POWER, at] = power * gain**2 if is_heard else 1.0
                 heard = power if is_heard else BLIND
-                recent[tick, row] = is_carried * recent[tick, row] + heard / TICK
-        if cell < LAGS * rows:  # repeated after the ring's end, so that no window wraps
-            for plane in range(3):
-                for at in range(cell, cell + rows):
-                    raw[phase, plane, at + KEPT // STRIDE * rows] = raw[phase, plane, at]
-                    white[phase, plane, at + KEPT // STRIDE * rows] = white[phase, plane, at]
+                recent[tick, row] = is_carried * recent[tick, row] + heard * (1 / TICK)
+            if cell < LAGS * rows:  # repeated after the ring's end, so that no window wraps
+                for plane in range(3):
+                    for own in range(cell + first_row, cell + first_row + BANDS):
+                        raw[phase, plane, own + KEPT // STRIDE * rows] = raw[phase, plane, own]
+                        white[phase, plane, own + KEPT // STRIDE * rows] = white[phase, plane, own]
 
 
 @kernel
-def _followed(log_noise: float, power: float, band: int, updates: int) -> float:
+def _followed(log_noise: float, power: float, band: int, updates: float) -> float:
     """A running geometric mean, which brief loud beats raise far less than a plain mean."""
     change = math.log(power + LEAST_POWER) - log_noise
     if updates == 1:

@@ -17,6 +17,7 @@ from driver_vitals.biosignals.trains import Anchors, neighbours
 _SHAPE_MEMORY = 40  # beats
 _LONE_RUN = 2  # beats that make no rhythm yet
 _LONE_EVIDENCE, _LEAST_EVIDENCE = 20.0, -3.0  # nepers for a beat outside a rhythm, and inside one
+_UNSTEADINESS = 0.15  # or a road's bursts would be learned as part of the beat
 _SURE = 0.8  # probability of a beat that the template learns from
 _MOST_EVIDENCE = 35.0  # nepers; on a clean signal the model's own errors are the limit
 _SIZE_MEMORY = 120.0 * RATE_HZ  # samples
@@ -81,11 +82,11 @@ class Follower:
 
     def advance(self, stop: int, is_settled: bool = True) -> list[Sighting]:
         """The beats that are decided before sample `stop`."""
-        raw, white, share, *_ = self._bands
+        bands = self._bands
         beats: list[Sighting] = []
         while True:
             now, anchor, probability, evidence, run, is_linked = self._tracker.advance(
-                raw, white, self._share, self._model, self._weights, stop
+                bands.raw, bands.white, self._share, self._model, self._weights, stop
             )
             if anchor < 0:
                 return beats
@@ -95,7 +96,7 @@ class Follower:
                 continue
             self._typical += 0.25 * (max(evidence, 0.0) / self._temper - self._typical)
             self._temper = 1 / math.hypot(1, self._typical / _MOST_EVIDENCE)
-            self._share = share * self._temper
+            self._share = bands.share * self._temper
             interval = min(anchor - self._anchor, LONGEST)
             quality = probability * min(1.0, max(0.2, 0.4 + evidence / 8))
             quality = min(quality, 0.4) if run == 1 and is_settled else quality
@@ -137,13 +138,13 @@ class Follower:
         learn(self._bands.raw, self._shape, self._sums, self._residual, anchor, lags, kept)
 
     def _remodel(self) -> None:
-        estimate(self._sums, self._shape)
+        estimate(self._sums, self._shape, _UNSTEADINESS)
         make_model(self._shape, self._model, self._energy)
 
     def close_tick(self, now: int) -> tuple[float, float, float, float]:
         """Fit the matched filter to the noise, and `look` at what came after the last beat."""
         _, _, share, noise, recent, _ = self._bands
-        self._noise[:] = noise
+        self._noise = noise.copy()
         weigh(self._model, share, noise, self._weights)
         silent = min(RECENT_TICKS, (now - self._anchor) // TICK - _RINGING_TICKS)
         # While beats come, what they leave unexplained is a closer bound on the noise.

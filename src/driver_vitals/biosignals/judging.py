@@ -36,7 +36,7 @@ def judge(
     others = _sum_others(white, steady, anchors, end, folds)
     shapes = np.empty((folds, 3, len(share)))
     for fold in range(folds):
-        estimate(others[fold], shapes[fold])
+        estimate(others[fold], shapes[fold], 0.0)
     weights, offsets = _filters(shapes, share, steady)
     return _evidence(white, weights, offsets, anchors, end), weights, offsets
 

@@ -30,10 +30,13 @@ class Schedule:
         self, now: int, still: float, is_locked: bool, is_troubled: bool, is_lost: bool
     ) -> int:
         """The length of the stretch to search now, or 0. `still` samples have had no movement."""
-        patience_s = min(self._patience_s, _MOST_PATIENCE_LOST_S if is_lost else _MOST_PATIENCE_S)
-        is_urgent = (is_troubled or is_lost) and now >= self._last + patience_s * RATE_HZ
-        if now < self._due and not is_urgent:
-            return 0
+        if now < self._due:
+            most_s = _MOST_PATIENCE_LOST_S if is_lost else _MOST_PATIENCE_S
+            if (
+                not (is_troubled or is_lost)
+                or now < self._last + min(self._patience_s, most_s) * RATE_HZ
+            ):
+                return 0
         if still < _FIRST_S * RATE_HZ:
             # A rough road may read as one movement after another, and must not bar every search.
             if now < self._due + (_POSTPONED_LOCKED_S if is_locked else _RETRY_S) * RATE_HZ:

@@ -1,5 +1,7 @@
 """A stretch of signal prepared for the search for a pulse, with its noise made even."""
 
+import math
+
 import numpy as np
 
 from driver_vitals.biosignals.bands import (
@@ -22,6 +24,7 @@ from driver_vitals.biosignals.judging import scan
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.biosignals.trains import SYSTOLE, Anchors
 from driver_vitals.biosignals.whitening import whitened
+from driver_vitals.jit import kernel
 from driver_vitals.signals import Floats
 
 _LEVEL_FRAMES = 75
@@ -101,15 +104,7 @@ class Survey:
 
     def pause_evidence(self, anchors: Anchors) -> float:
         """The log-likelihood ratio for quiet between the beats' windows."""
-        starts = np.append(self.start // STRIDE, anchors // STRIDE + LAGS - ANCHOR)
-        stops = np.append(anchors // STRIDE - ANCHOR, len(self._summed) - 1)
-        starts, stops = starts[stops > starts], stops[stops > starts]
-        if not (frames := (stops - starts).sum()):
-            return 0.0
-        ratio = (self._summed[stops] - self._summed[starts]).sum(axis=0) / frames
-        variance = ratio.clip(_QUIETEST, 1.0)
-        gains = frames * self.share[: self._rows] * (ratio - ratio / variance - np.log(variance))
-        return float(np.maximum(gains - 1, 0).sum())
+        return _pause_evidence(self._summed, self.share, self.start, anchors)
 
     def scatter(self, anchors: Anchors) -> float:
         """By how much the beats differ in size, from 0 to 1."""
@@ -119,16 +114,15 @@ class Survey:
     def first_sound(self, anchors: Anchors, period: float) -> int:
         """The offset from the anchors to the loudest moment of a beat or, where that is the
         second heart sound, to the first."""
-        offsets = np.arange(-int(period / 2) - SYSTOLE[1], int(period / 2))
-        profile = self._loudness.take(anchors[:, None] + offsets, mode="clip").sum(axis=0)
-        profile -= profile.min()
+        reach = int(period / 2)
+        profile = _profile(self._loudness, anchors, reach + SYSTOLE[1], reach)
         peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
         low, high = peak - int(min(SYSTOLE[1], _SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
         if high <= low:
-            return int(offsets[peak])
+            return peak - reach - SYSTOLE[1]
         first = low + int(profile[low:high].argmax())
-        treble = self._high_loudness.take(anchors[:, None] + offsets, mode="clip").sum(axis=0)
-        treble = (treble - treble.min()) / (profile + LEAST_POWER)
+        treble = _profile(self._high_loudness, anchors, reach + SYSTOLE[1], reach)
+        treble /= np.maximum(profile, LEAST_POWER)
         if (
             first > low
             and profile[first] > _SOUND_SHARE * profile[peak]
@@ -138,7 +132,41 @@ class Survey:
             and (peak - first < _PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
         ):
             peak = first
-        return int(offsets[peak])
+        return peak - reach - SYSTOLE[1]
+
+
+@kernel
+def _pause_evidence(summed: Floats, share: Floats, start: int, anchors: Anchors) -> float:
+    power, frames, begin = np.zeros(summed.shape[1]), 0, start // STRIDE
+    for beat in range(len(anchors) + 1):
+        end = anchors[beat] // STRIDE - ANCHOR if beat < len(anchors) else len(summed) - 1
+        if end > begin:
+            frames += end - begin
+            for row in range(len(power)):
+                power[row] += summed[end, row] - summed[begin, row]
+        begin = end + LAGS
+    evidence = 0.0
+    for row in range(len(power) if frames else 0):
+        ratio = power[row] / frames
+        variance = min(max(ratio, _QUIETEST), 1.0)
+        gain = frames * share[row] * (ratio - ratio / variance - math.log(variance))
+        evidence += max(gain - 1, 0.0)
+    return evidence
+
+
+def _profile(loudness: Floats, anchors: Anchors, before: int, after: int) -> Floats:
+    """The beats' summed loudness round their anchors, above its median."""
+    total = _summed_round(loudness, anchors, before, after)
+    return total - np.sort(total)[len(total) // 2]
+
+
+@kernel
+def _summed_round(values: Floats, anchors: Anchors, before: int, after: int) -> Floats:
+    total = np.zeros(before + after)
+    for anchor in anchors:
+        for n in range(len(total)):
+            total[n] += values[min(max(anchor - before + n, 0), len(values) - 1)]
+    return total
 
 
 def _standardised(values: Floats) -> Floats:

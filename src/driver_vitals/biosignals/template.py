@@ -21,11 +21,12 @@ _KNOWN, _COHERENT, _ERROR, _EXCESS, _EXCESS_ERROR, _TONE = range(6)
 
 
 @vector_kernel
-def estimate(sums: Floats, shape: Floats) -> None:
+def estimate(sums: Floats, shape: Floats, unsteadiness: float) -> None:
     """Fill `shape` with the mean and, as power, the variance beyond the noise.
 
     Both shrink to zero where they are within their own error. What is equally strong all through
-    the window is an engine's tone, not a beat, and is left out of the mean.
+    the window is an engine's tone, not a beat, and is left out of the mean. `unsteadiness` is the
+    relative variance of the noise's power that no number of beats averages away.
     """
     cells = sums.shape[1]
     rows = cells // LAGS
@@ -39,7 +40,7 @@ def estimate(sums: Floats, shape: Floats) -> None:
         work[_COHERENT, i] = shape[REAL, i] ** 2 + shape[IMAG, i] ** 2
         work[_ERROR, i] = (sums[POWER, i] * scale - work[_COHERENT, i]) / (beats - 1)
         work[_EXCESS, i] = (sums[POWER, i] - sums[NOISE, i]) * scale
-        work[_EXCESS_ERROR, i] = (sums[NOISE, i] * scale) ** 2 / beats
+        work[_EXCESS_ERROR, i] = (sums[NOISE, i] * scale) ** 2 * (1 / beats + unsteadiness)
     known = work[_KNOWN]
     around, error = _smoothed(work[_COHERENT], known), _smoothed(work[_ERROR], known)
     for row in range(rows):
