@@ -18,7 +18,7 @@ _USUAL_RATE = TICK_S / 20.0
 _SETTLED_TICKS = round(2.0 / TICK_S)
 _LURCH_SWAYS, _LURCH_PULSES = 5.0, 2.0  # a movement exceeds the usual sway and the pulse by these
 _MOVEMENT_TICKS = round(1.0 / TICK_S)  # a movement is reported this long after its last lurch
-_BREATHING_PULSES = 1.5  # a smaller usual swing may be the pulse's own, or the road's
+_BREATHING_PULSES = 4.0  # a smaller usual swing may be the pulse's own, or the road's
 _GONE, _BACK = 0.2, 0.35  # of the usual swing
 
 _STATE = np.dtype(
@@ -102,9 +102,9 @@ class Posture:
                 self._awaited = None
                 usual.add(self._swing)
                 return Contact.PRESENT
+        self._awaited_ticks = 0 if is_upset else self._awaited_ticks + 1
         if not usual.value > _BREATHING_PULSES * self._pulse_rms:
             return Contact.UNKNOWN
-        self._awaited_ticks = 0 if is_upset else self._awaited_ticks + 1
         if self._swing < _GONE * usual.value:
             self._is_absent = True
         if is_upset or self._swing < _GONE * usual.value:
