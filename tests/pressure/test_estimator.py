@@ -8,14 +8,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import TICK_S, Beat, Contact, PulseWave, SignalQuality, Vitals
+from driver_vitals.biosignals.extractor import Extractor
 from driver_vitals.errors import InputError
 from driver_vitals.evaluation.agreement import values
 from driver_vitals.pressure.calibration import FILE_NAME
 from driver_vitals.pressure.estimator import DAY_S, PressureEstimator, PressureSettings
 from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureStatus
+from driver_vitals.pressure.wave import WaveScaler
+from driver_vitals.signals import SignalBlock
 
 CUFF = {"cuff_systolic_mmhg": 120, "cuff_diastolic_mmhg": 80}
 NOW_S = 1.8e9
+RATE_HZ = 500.0
 
 
 class Seat:
@@ -63,6 +67,18 @@ def test_the_wave_swings_between_systolic_and_diastolic():
     seat.sit(30, size=0.003)
     wave = np.hstack([wave.pressure_mmhg for wave in seat.waves[-8:]])
     assert (wave.max(), wave.min()) == pytest.approx((120, 80))
+
+
+def test_the_wave_of_a_short_burst_rises_at_its_beat_and_then_only_falls():
+    time_s = np.arange(0, 10, 1 / RATE_HZ)
+    bursts = np.exp(-(((time_s % 1 - 0.5) / 0.03) ** 2)) * np.sin(2 * np.pi * 21 * time_s)
+    events = Extractor().process(SignalBlock(("lumbar",), RATE_HZ, 0, bursts[:, None]))
+    scaler, latest = WaveScaler(), BloodPressure(0.0, 0, True, PressureStatus.VALID, 120, 80)
+    waves = [scaler.scale(tick.wave, latest) for tick in events if isinstance(tick, Vitals)][-8:]
+    pressure = np.hstack([wave.pressure_mmhg for wave in waves])
+    peak = pressure[:100].argmax()
+    assert waves[0].time_s + peak / 100 == pytest.approx(8.5, abs=0.05)
+    assert (np.diff(pressure[peak : peak + 60]) < 0).all()
 
 
 def test_a_weakening_pulse_is_a_falling_pressure_and_less_certain():
