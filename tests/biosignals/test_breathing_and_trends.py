@@ -74,6 +74,15 @@ def test_the_rate_lapses_in_a_gap_and_comes_back_unharmed():
     assert rates(ticks, 170) == pytest.approx(16, abs=0.5)
 
 
+def test_a_long_movement_does_not_turn_the_last_breaths_into_their_harmonic():
+    def signal(time_s):
+        return SignalQuality(movement=True) if time_s > 100 else SEATED
+
+    found = rates(follow(breath(12) + 0.8 * breath(24), signal=signal), 60)
+    assert found[np.isfinite(found)] == pytest.approx(12, abs=1)
+    assert np.isnan(found[round(55 / TICK_S) :]).all()
+
+
 def test_trends_come_every_18_s_once_180_s_are_in_and_a_steady_driver_has_none():
     ticks = follow()
     trends = {tick.trend for tick in ticks if tick.trend.valid}

@@ -54,7 +54,11 @@ class BreathingRate:
         if self._ticks % _RENEWAL_TICKS:
             return
         share = MIN_SHARE if is_occupied else MIN_SHARE_UNOCCUPIED
-        per_min = _estimate(self._wave, self._ticks, _BASIS, self._spectrum, self.per_min, share)
+        per_min = nan
+        # A window that only loses its old breaths ends by showing their harmonic.
+        if not isnan(value):
+            wave, spectrum = self._wave, self._spectrum
+            per_min = _estimate(wave, self._ticks, _BASIS, spectrum, self.per_min, share)
         if not isnan(per_min):
             self.per_min, self._clear_tick = per_min, self._ticks
         elif (self._ticks - self._clear_tick) * TICK_S > HOLD_S:
