@@ -126,3 +126,17 @@ def test_inputs_that_fall_silent_stop_counting(driver):
     driver.seated = driver.steering = None
     assert driver.beats(15).now.level is Level.NORMAL
     assert driver.silence(6).now.level is Level.DANGER
+
+
+@pytest.mark.parametrize(
+    ("strength", "level", "is_lost"), [(1.0, 0.5, True), (0.5, 0.4, False), (0.3, 0.1, True)]
+)
+def test_a_faint_pulse_must_leave_a_deeper_silence(strength, level, is_lost):
+    driver = Story().beats(30, strength=strength).silence(6, pulse_level=level)
+    assert bool(driver.dangers) is is_lost
+
+
+def test_lulls_in_a_long_loud_silence_do_not_add_up(driver):
+    for _ in range(10):
+        driver.silence(15, pulse_level=1.2).silence(1)
+    assert not driver.dangers

@@ -11,12 +11,14 @@ from driver_vitals.risk.strength import SOUND, CollapsingPulse
 DOUBTFUL_QUALITY = 0.5
 JOLT_LEVEL = 3.0  # anything this far above the pulse may have shifted the body
 LOOSENED = 0.8  # of the usual breathing
+LOOSE_BEATS = 3  # weak ones with such breathing; fewer are one shallow breath
 
 
 class AcuteDetectors:
     def __init__(self, settings: RiskSettings) -> None:
         self.shifted = False  # at this tick, the size of a healthy pulse may have changed
         self._coupling = Coupling()
+        self._loose_beats = 0
         self.silence = Silence(settings, self._coupling)
         self.collapse = CollapsingPulse(settings)
         self._fast = FastRate(settings)
@@ -54,9 +56,14 @@ class AcuteDetectors:
         self._slow.interrupt()
 
     def _add(self, beat: Beat) -> None:
-        is_loosening = beat.strength < SOUND and self.collapse.finding is None
-        if beat.strength > JOLT_LEVEL or (is_loosening and self._coupling.is_under(LOOSENED)):
+        if beat.strength < SOUND and self.collapse.finding is None:
+            self._loose_beats += self._coupling.is_under(LOOSENED)
+        else:
+            self._loose_beats = 0
+        if beat.strength > JOLT_LEVEL or self._loose_beats >= LOOSE_BEATS:
+            self._loose_beats = 0
             self.shifted = True
+        self.silence.sight(beat)
         if beat.quality < DOUBTFUL_QUALITY:
             self._slow.interrupt()
             return

@@ -41,6 +41,7 @@ class RiskInference:
         self._baselines = Baselines(settings.profile_file(FILE_NAME))
         self._seat, self._steering, self._shock = Switch(), Switch(), ShockWatch()
         self._fusion = Fusion()
+        self._next_risk_s: float
         self._start(inf)
 
     @property
@@ -84,7 +85,7 @@ class RiskInference:
         self._baselines.drop_waiting()
         self._decision = NORMAL
         self._time_s = self._saved_s = now_s
-        self._next_risk_s: float = -inf
+        self._next_risk_s = -inf
 
     def _advance(self, now_s: float) -> float:
         """The time that this tick vouches for."""

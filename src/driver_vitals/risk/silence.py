@@ -1,8 +1,9 @@
 """The lost pulse: a silence in which a pulse would have been seen, with the driver still there."""
 
+from collections import deque
 from math import exp, inf
 
-from driver_vitals.biosignals.events import Contact, SignalQuality
+from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
 from driver_vitals.risk.coupling import Coupling
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
@@ -11,7 +12,11 @@ from driver_vitals.risk.settings import RiskSettings
 PAUSE_S = 3.5  # a shorter silence is no finding at all
 # A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
 QUIET_PULSE_LEVEL = 0.7
+SILENT_PULSE_LEVEL = 0.2  # this is quiet however shakily the pulse was followed
+TRUST_BEATS, TRUST_POWER = 20, 1.5
+AFTERGLOW_S = 1.5  # this long after any beat, the level is that beat's and not the silence's
 CLEAR_SHARE = 0.45  # of the silence that counts as a lost pulse must have been that quiet
+FORGOTTEN_S = 12.0  # quiet fades like this while it is loud, so that lulls do not add up
 COUPLED = 0.5  # with less of the usual breathing, the back has left the seat
 SETTLING_S = 1.5  # a movement this close to the last beat came first
 AFTER_MOVEMENT_S = 12.0
@@ -28,12 +33,21 @@ class Silence:
         self.heard_s = -inf  # the last beat that was beyond doubt
         self._ended_s = -inf  # the last one that ended a silence
         self._followed = 0.0
+        self._sighted_s = -inf  # the last one of any quality
+        self._trusts: deque[float] = deque(maxlen=TRUST_BEATS)
         self._clear_s = 0.0
         self._disturbed_s = -inf
         self._disturbed_first = False
         self.finding: Finding | None = None
 
+    def sight(self, beat: Beat) -> None:
+        """Take every beat, however doubtful."""
+        self._sighted_s = beat.time_s
+        if beat.time_s - self._ended_s < LONE_AFTER_S and beat.strength > 0:
+            self._trusts.append(beat.quality * min(beat.strength, 1.0))
+
     def add(self, time_s: float) -> None:
+        """Take a beat that is beyond doubt."""
         interval_s = time_s - self.heard_s
         if interval_s < LONE_AFTER_S:
             self._followed += (1 - self._followed) * (1 - exp(-interval_s / FOLLOWED_S))
@@ -55,8 +69,12 @@ class Silence:
     def update(self, now_s: float, step_s: float, signal: SignalQuality, idle: bool) -> None:
         """`idle` says that the vehicle knows the driver to be seated and not steering."""
         self.finding = None
-        is_quiet = signal.pulse_visible and signal.pulse_level < QUIET_PULSE_LEVEL
-        if not is_quiet or now_s == self._disturbed_s or self._followed < FOLLOWED_SHARE:
+        if now_s - self._sighted_s < AFTERGLOW_S or self._followed < FOLLOWED_SHARE:
+            return
+        if not (signal.pulse_visible and signal.pulse_level < self._quiet_level()):
+            self._clear_s *= exp(-step_s / FORGOTTEN_S)
+            return
+        if now_s == self._disturbed_s:
             return
         self._clear_s += step_s
         silent_s = now_s - self._ended_s
@@ -68,6 +86,11 @@ class Silence:
             IDLE_AFTER_MOVEMENT_S if idle else AFTER_MOVEMENT_S
         ):
             self.finding = _lost(silent_s, "the driver moved, but still rests against the seat")
+
+    def _quiet_level(self) -> float:
+        """Weak or unsure beats may have been partly the road's, and the road can fall silent."""
+        trust = sum(self._trusts) / len(self._trusts) if self._trusts else 1.0
+        return max(QUIET_PULSE_LEVEL * trust**TRUST_POWER, SILENT_PULSE_LEVEL)
 
     def _judge(self, silent_s: float, now_s: float) -> Finding | None:
         needed_s = self._settings.pulse_lost_s

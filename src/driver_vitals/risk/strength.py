@@ -2,7 +2,7 @@
 
 from collections import deque
 from math import inf, log, nan
-from statistics import median
+from statistics import fmean, median, pstdev
 
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.risk.events import Cause, Condition, Level
@@ -14,6 +14,8 @@ FEWEST_BEFORE, FEWEST_NOW = 10, 6
 SOUND = 0.87  # a beat of this share of the size before is not weak
 LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
 CLEAR = 4.5  # the healthy amplitude over its noise; under this, a fall cannot be measured
+# A detector that has lost its hold reports weak beats too, but unsure ones of all sizes.
+SURE_QUALITY, WIDEST_SPREAD = 0.93, 0.25
 # Beats that come much sooner are smaller for want of filling, and a halved rate is the
 # detector changing its mind about what a beat is.
 SAME_RATE = (0.75, 1.35)
@@ -64,6 +66,8 @@ class CollapsingPulse:
         if not (
             -log(share) >= LEAST_SPREADS * _SPREAD_PER_DEVIATION * deviation
             and max(beat.strength for beat in recent) < SOUND * healthy
+            and min(fmean(beat.quality for beat in x) for x in (before, recent)) >= SURE_QUALITY
+            and pstdev(log(beat.strength) for beat in recent) <= WIDEST_SPREAD
             and _amplitude(recent) < (share + SOUND) / 2 * self._healthy_amplitude
             and not self._healthy_amplitude < CLEAR * median([x.amplitude_noise for x in before])
             and SAME_RATE[0] < _interval_s(before) / _interval_s(recent) < SAME_RATE[1]
