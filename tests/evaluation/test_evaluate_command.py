@@ -102,6 +102,6 @@ def test_the_suites_of_vital_signs_hold_their_figures(data, tmp_path, capsys):
     printed = capsys.readouterr().out
     assert float(row(printed, "bed_bcg_0")[-1]) < 1.5
     assert float(row(printed, "LF/HF")[-1]) > 0.8
-    ours_mmhg, held_mmhg = row(printed, "simulator")[1].strip(")").split(" (")
+    ours_mmhg, held_mmhg = row(printed, "simulator")[2].strip(")").split(" (")
     assert float(ours_mmhg) < float(held_mmhg)
     assert {path.stem for path in tmp_path.glob("*.png")} == set(suites)

@@ -113,6 +113,14 @@ def test_a_poor_beat_gets_no_pressure_and_does_no_harm(trouble):
     assert levels(seat.sit(1)) == pytest.approx((120, 80))
 
 
+def test_stray_beats_after_a_silence_get_no_pressure_but_a_pulse_that_returns_does():
+    seat = Seat(**CUFF)
+    seat.sit(40)
+    seat.sit(30, quality=0.0)
+    assert seat.sit(3, size=1.5).status == PressureStatus.POOR_SIGNAL
+    assert levels(seat.sit(30)) == pytest.approx((120, 80))
+
+
 def test_uncertainty_grows_with_age_until_a_new_reading_is_due():
     seat = Seat(**CUFF, max_uncertainty_mmhg=10)
     seat.sit(1500)

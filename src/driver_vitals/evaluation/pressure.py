@@ -130,12 +130,15 @@ def _errors(scores: dict[str, list[Score]], records: int) -> Table:
             ]
             ours, held = map(figure, np.nanmean(errors, axis=0))
             cells.append(f"{ours} ({held})")
-        rows.append([condition, percent(_pooled(runs).count / sum(x.beats for x in runs)), *cells])
+        scored = sum(one.estimated["systolic"].count > 0 for one in runs)
+        valid = _pooled(runs).count / sum(one.beats for one in runs)
+        rows.append([condition, str(scored), percent(valid), *cells])
     title = (
         f"Pressure (rendered from {records} real records): mean absolute error in mmHg, "
         "and in brackets that of holding the cuff reading"
     )
-    return Table(title, ["rendering", "beats with a valid estimate", *QUANTITIES], rows)
+    header = ["rendering", "records with a valid estimate", "beats with one", *QUANTITIES]
+    return Table(title, header, rows)
 
 
 def _limits(scores: dict[str, list[Score]]) -> Table:

@@ -177,8 +177,9 @@ class PressureEstimator:
             and not vitals.signal.clipping
             and beat.time_s >= self._still_since_s
             and self._size.add(beat)
+            and self._size.settled
         )
-        if measured and self._size.settled:
+        if measured:
             self._settle()
         anchor, time_s = self._anchor, self._time_s
         if anchor is None or anchor.cuff_amplitude is None:

@@ -9,6 +9,7 @@ from driver_vitals.biosignals.events import Beat
 
 ANCHOR_BEATS = 10
 LASTING_S = 20.0  # about as long as a cuff takes to measure
+SILENCE_S = 10.0  # after this long without a beat, the next ones may be stray knocks
 YOUNG_S = 30.0  # the detector is still learning the beat, and may yet change its mind about it
 BEAT_CHANGE = 0.05  # how much the true size moves from one beat to the next, relatively
 BEAT_SCATTER = 0.05  # how much one beat's reading scatters without any vibration
@@ -30,6 +31,10 @@ class PulseSize:
         noise = 0.0 if isnan(beat.amplitude_noise) else beat.amplitude_noise
         if not 0 <= noise < beat.amplitude < inf:
             return False
+        if self._recent and beat.time_s - self._times_s[-1] > SILENCE_S:
+            self._times_s.clear()
+            self._recent.clear()
+            self._variance = inf
         # Vibration is unrelated to the pulse, so their powers add.
         size = sqrt((beat.amplitude - noise) * (beat.amplitude + noise))
         expected = self.value if self._recent else size
