@@ -71,6 +71,6 @@ class AcuteDetectors:
         self._slow.add(beat.time_s)
         if beat.strength > 0 and beat.amplitude > 0:
             self.collapse.add(beat)
+        self._fast.add(beat)
         if beat.interval_s > 0:
-            self._fast.add(beat)
             self._irregular.add(beat)

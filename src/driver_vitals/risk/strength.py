@@ -10,7 +10,7 @@ from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.settings import RiskSettings
 
 BEFORE_S = 30.0
-FEWEST_BEFORE, FEWEST_NOW = 10, 6
+FEWEST_BEFORE, FEWEST_NOW = 18, 6
 SOUND = 0.87  # a beat of this share of the size before is not weak
 LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
 CLEAR = 4.5  # the healthy amplitude over its noise; under this, a fall cannot be measured
@@ -19,7 +19,6 @@ SURE_QUALITY, WIDEST_SPREAD = 0.93, 0.25
 # Beats that come much sooner are smaller for want of filling, and a halved rate is the
 # detector changing its mind about what a beat is.
 SAME_RATE = (0.75, 1.35)
-_SPREAD_PER_DEVIATION = 1.48  # from the median absolute deviation
 
 
 class CollapsingPulse:
@@ -62,12 +61,11 @@ class CollapsingPulse:
         if share > self._settings.collapsed_strength:
             return None
         self._healthy_amplitude = _amplitude(before)
-        deviation = median([abs(log(beat.strength / healthy)) for beat in before])
         if not (
-            -log(share) >= LEAST_SPREADS * _SPREAD_PER_DEVIATION * deviation
+            -log(share) >= LEAST_SPREADS * _spread(before)
             and max(beat.strength for beat in recent) < SOUND * healthy
             and min(fmean(beat.quality for beat in x) for x in (before, recent)) >= SURE_QUALITY
-            and pstdev(log(beat.strength) for beat in recent) <= WIDEST_SPREAD
+            and _spread(recent) <= WIDEST_SPREAD
             and _amplitude(recent) < (share + SOUND) / 2 * self._healthy_amplitude
             and not self._healthy_amplitude < CLEAR * median([x.amplitude_noise for x in before])
             and SAME_RATE[0] < _interval_s(before) / _interval_s(recent) < SAME_RATE[1]
@@ -77,6 +75,10 @@ class CollapsingPulse:
         return Finding(
             Level.DANGER, Cause.PULSE_COLLAPSING, evidence, Condition.ACUTE_HEART_FAILURE
         )
+
+
+def _spread(beats: deque[Beat]) -> float:
+    return pstdev(log(beat.strength) for beat in beats)
 
 
 def _amplitude(beats: deque[Beat]) -> float:
