@@ -23,8 +23,9 @@ def test_the_bare_timer_takes_a_dropout_for_a_collapse():
 
 
 def test_the_quick_suite_catches_collapses_and_raises_no_false_danger(data, tmp_path):
-    collapses, _, diseases, real, rendered = run_suite(data, tmp_path, quick=True)
+    collapses, _, cut_off, diseases, real, rendered = run_suite(data, tmp_path, quick=True)
     assert float(collapses.rows[-1][3].rstrip("%")) >= 90
+    assert all(float(row[4]) <= 6 and row[5] == "0" for row in cut_off.rows)
     assert {row[3] for row in diseases.rows} == {"100%"}
     assert {row[3] for row in (*real.rows, *rendered.rows)} == {"0"}
     assert (tmp_path / "alerts_against_noise.png").stat().st_size > 0

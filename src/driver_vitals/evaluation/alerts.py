@@ -7,6 +7,7 @@ from driver_vitals.evaluation import alerts_healthy as healthy
 from driver_vitals.evaluation.alerts_drives import watch_beats, watch_signal
 from driver_vitals.evaluation.rendering import REAL_SHAPES
 from driver_vitals.evaluation.rendering_rhythms import read_beats, read_collapses, records
+from driver_vitals.evaluation.road import ROADS
 from driver_vitals.evaluation.tables import Table
 
 USUAL_DB, ROUGH_DB = 10.0, 0.0
@@ -25,6 +26,7 @@ def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
     return [
         collapses.collapse_table(curve[USUAL_DB], USUAL_DB),
         collapses.noise_table(curve),
+        collapses.cut_off_table(data, USUAL_DB, ROADS[: 1 if quick else None]),
         collapses.disease_table(1 if quick else DRIVERS),
         *_false_alarm_tables(data, quick),
     ]

@@ -1,4 +1,4 @@
-"""How soon a collapse raises DANGER: rendered from real rhythms, and simulated."""
+"""How soon a collapse raises DANGER: rendered, cut into real recordings, and simulated."""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from driver_vitals.evaluation.alerts_drives import Drive, watch_signal
-from driver_vitals.evaluation.rendering import REAL_SHAPES, SIMULATED, Rendering, render
+from driver_vitals.evaluation.rendering import (
+    REAL_SHAPES,
+    SIMULATED,
+    Rendering,
+    cut_off,
+    cut_off_onsets_s,
+    render,
+)
 from driver_vitals.evaluation.rendering_rhythms import Collapse
 from driver_vitals.evaluation.road import ROADS
 from driver_vitals.evaluation.tables import Table
@@ -20,6 +27,15 @@ ONSETS_S = (30.0, 60.0)
 FOLLOWED_S = 20.0
 DISEASES = ("ventricular_tachycardia", "acute_heart_failure", "ventricular_fibrillation")
 KINDS = tuple(product(("real", SIMULATED), (1, 3)))  # of beat shapes, and channels
+_SUMMARY = (
+    "drives",
+    f"DANGER within {CATCH_S:g} s",
+    f"within {FOLLOWED_S:g} s",
+    "median delay, s",
+    "DANGER before the onset",
+    f"within {CATCH_S:g} s, without those",
+    f"bare timer within {CATCH_S:g} s",
+)
 
 
 class Trial(NamedTuple):
@@ -64,16 +80,7 @@ def collapse_table(by_kind: Trials, snr_db: float) -> Table:
     groups = {(shape, str(channels)): trials for (shape, channels), trials in by_kind.items()}
     return Table(
         f"Fibrillation, rendered from real rhythms with road vibration at {snr_db:g} dB",
-        (
-            "beat shapes",
-            "channels",
-            "drives",
-            f"DANGER within {CATCH_S:g} s",
-            f"within {FOLLOWED_S:g} s",
-            "median delay, s",
-            "DANGER before the onset",
-            f"bare timer within {CATCH_S:g} s",
-        ),
+        ("beat shapes", "channels", *_SUMMARY),
         [(*key, *_summary(x)) for key, x in {**groups, ("all", "all"): everything}.items()],
     )
 
@@ -87,6 +94,7 @@ def _summary(trials: Sequence[Trial]) -> tuple[str, ...]:
         f"{caught(trials, FOLLOWED_S):.1%}",
         f"{np.median([trial.delay_s for trial in trials]):.1f}",
         f"{sum(trial.is_early for trial in trials)} ({', '.join(early)})" if early else "0",
+        f"{caught([trial for trial in trials if not trial.is_early]):.1%}",
         f"{timer:.1%}",
     )
 
@@ -101,6 +109,22 @@ def noise_table(curve: dict[float, Trials]) -> Table:
 
 def kind_name(kind: tuple[str, int]) -> str:
     return f"{kind[0]} shapes, {kind[1]} channel{'s' * (kind[1] > 1)}"
+
+
+def cut_off_table(data: Path, snr_db: float, roads: Sequence[str]) -> Table:
+    rows = []
+    for name in REAL_SHAPES:
+        trials = []
+        for seed, (onset_s, road) in enumerate(product(cut_off_onsets_s(data, name), roads)):
+            how = Rendering(name, 1, snr_db, road, seed=seed)
+            drive = watch_signal(cut_off(data, onset_s, FOLLOWED_S, how))
+            trials.append(Trial(name, how, onset_s, drive))
+        rows.append((name, *_summary(trials)))
+    return Table(
+        f"Real recordings whose pulse and breathing are cut off, under a road at {snr_db:g} dB",
+        ("record", *_SUMMARY),
+        rows,
+    )
 
 
 def disease_table(drivers: int) -> Table:

@@ -30,6 +30,7 @@ _BEFORE_S, _AFTER_S, _FADE_S = 0.2, 0.6, 0.08
 _PEAK_LAGS_S = (-0.4, 0.15)  # some marks lie on a late wave of their beat
 _ALIGNMENT_S = 0.04
 _EMPTY_S, _FILLING_S = 0.15, 0.2
+_CUT_OFF_STEP_S, _LATEST_S = 40.0, 10.0
 _BREATHS_PER_MIN = (11.0, 18.0)
 _BREATHING_SIZE = (1.0, 4.0)  # against a beat's peak
 _BREATHING_DEPTH = 0.1  # of the beats' modulation
@@ -92,6 +93,28 @@ def on_road(data: Path, body: Floats, last_beat_s: float, how: Rendering) -> Sig
     return SignalBlock(SEAT_CHANNELS[: how.channels], RATE_HZ, 0, samples)
 
 
+def cut_off_onsets_s(data: Path, name: str) -> list[float]:
+    """Where to cut a vibration record: every 40 s, or at the end of a shorter one."""
+    samples, rate_hz = _load_record(data, name)
+    duration_s = len(samples) / rate_hz
+    return np.arange(_CUT_OFF_STEP_S, duration_s, _CUT_OFF_STEP_S).tolist() or [duration_s]
+
+
+def cut_off(data: Path, onset_s: float, after_s: float, how: Rendering) -> SignalBlock:
+    """The record `how.shape` under a road, and from `onset_s` the road alone."""
+    samples, rate_hz = _load_record(data, how.shape)
+    body = samples[: round(onset_s * rate_hz)]
+    # Not the whole record: some begin with a movement far larger than the pulse.
+    latest = body[-round(_LATEST_S * rate_hz) :]
+    body = np.pad(body - latest.mean(), (0, round(after_s * rate_hz)))
+    vibration = _load_road(data, how.road, rate_hz)
+    start = int(np.random.default_rng(how.seed).integers(len(vibration)))
+    noise = road.scaled_to(
+        road.stretch_of(vibration, len(body), start), latest, rate_hz, how.snr_db
+    )
+    return SignalBlock(SEAT_CHANNELS[:1], rate_hz, 0, (body + noise)[:, None])
+
+
 def beat_strengths(beats_s: Floats) -> Floats:
     """A beat that comes early finds the heart half filled, and is weaker. The median is 1."""
     intervals_s = np.diff(beats_s, prepend=-np.inf)
@@ -102,7 +125,7 @@ def beat_strengths(beats_s: Floats) -> Floats:
 @lru_cache
 def cut_beats(data: Path, name: str) -> Floats:
     """Single beats of a vibration record, one a row, each with its own shape, size and noise."""
-    samples, rate_hz = road.load_signal(data / "vibration" / f"{name}.csv")
+    samples, rate_hz = _load_record(data, name)
     sections = signal.butter(2, _BREATHING_CUTOFF_HZ, "highpass", fs=RATE_HZ, output="sos")
     samples = signal.sosfiltfilt(sections, road.resample(samples, rate_hz, RATE_HZ))
     marks_s = np.loadtxt(data / "vibration" / f"{name}.beats.csv", skiprows=1, usecols=0)
@@ -129,6 +152,11 @@ def _placed(shapes: Floats, beats_s: Floats, strengths: Floats) -> Floats:
     for start, shape, strength in zip(starts, shapes, strengths, strict=True):
         pulse[start : start + width] += strength * shape
     return pulse[round(_BEFORE_S * RATE_HZ) :]
+
+
+@lru_cache
+def _load_record(data: Path, name: str) -> tuple[Floats, float]:
+    return road.load_signal(data / "vibration" / f"{name}.csv")
 
 
 _load_road = lru_cache(road.load_road)
