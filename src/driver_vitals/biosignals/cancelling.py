@@ -147,7 +147,8 @@ class Canceller:
             matrices[:, :_TAPS, :_TAPS] += self._weight[:, None, None] * penalties
         diagonals = np.einsum("bii->bi", matrices)
         diagonals += np.where(diagonals > 0, _RIDGE * diagonals, 1.0)
-        return np.linalg.solve(matrices, self._cross[:, :, None]).reshape(self._taps.shape)
+        taps = np.linalg.solve(matrices, self._cross[:, :, None])
+        return np.asarray(taps, np.float64).reshape(self._taps.shape)
 
 
 @kernel

@@ -68,7 +68,8 @@ class Survey:
         white = bands.white.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
         heard = (raw[:, POWER] < BLIND).all(axis=0)
         power = (raw[:, REAL] ** 2 + raw[:, IMAG] ** 2) * heard
-        level = _blurred(np.mean(power, axis=0)) / (_blurred(heard * 1.0) + 1e-9) + LEAST_POWER
+        heard_share = _blurred(np.asarray(heard, float))
+        level = _blurred(np.mean(power, axis=0)) / (heard_share + 1e-9) + LEAST_POWER
         gain = heard / np.sqrt(level + power / LIMIT)
         white[:, REAL], white[:, IMAG] = raw[:, REAL] * gain, raw[:, IMAG] * gain
         white[:, POWER] = even = np.where(heard, power * gain**2, 0.9)
