@@ -19,7 +19,10 @@ from driver_vitals.ros.supervisor import Supervisor
 from driver_vitals.ros.ticker import Finished, Ticker
 
 POLL_S = 0.25
-DISCOVERY_S = 0.75
+# DDS participants announce themselves every 3 s, and a newcomer may hear of one no sooner.
+DISCOVERY_S = 3.25
+# These are slow to load, and neither feed a graph nor act, so they need not wait for that.
+HEAD_START = ("biosignal_extractor", "blood_pressure_estimator", "risk_inference")
 # After the data end, a warning or a stop under way is given this long to finish.
 SETTLE_S = 60.0
 KMH_PER_MPS = 3.6
@@ -34,20 +37,22 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
     def __init__(self, plan: Plan, *, until_stopped: bool) -> None:
         super().__init__("console", namespace=plan.namespace, start_parameter_services=False)
         self.status: int | None = None  # stays None after a signal
+        self.found_another = False
         self.response = Response(State.OFF)
         self._until_stopped = until_stopped
         self._supervisor = Supervisor(plan)
         self._shown: dict[str, object] = {}
         self._time_s = 0.0
         self._onset_s = self._ended_s = math.inf
-        self._refuse_second_graph()
         self._follow(Alert, "alert", self._on_alert)
         self._follow(Response, "response", self._on_response)
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_health, qos.DIAGNOSTICS)
         self.ticker = Ticker()
         self.ticker.every(POLL_S, self._poll)
         print(f"starting {', '.join(plan.nodes)} (the first start also compiles)", flush=True)
-        self._supervisor.start()
+        self._supervisor.start(name for name in plan.nodes if name in HEAD_START)
+        self._waiting = [name for name in plan.nodes if name not in HEAD_START]
+        self._alone_from_s = time.monotonic() + DISCOVERY_S
 
     def close(self) -> None:
         self._supervisor.stop()
@@ -57,14 +62,14 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
             message_type(kind), topic, lambda message: show(from_message(kind, message)), qos.STREAM
         )
 
-    def _refuse_second_graph(self) -> None:
+    def _start_if_alone(self) -> None:
         """A replay beside a live graph would feed that graph's responder."""
-        time.sleep(DISCOVERY_S)
         if ("responder", self.get_namespace()) in self.get_node_names_and_namespaces():
-            raise InputError(
-                f"a responder already runs in {self.get_namespace()}; "
-                "use another ROS_DOMAIN_ID or --namespace"
-            )
+            self.found_another = True
+            raise Finished
+        if time.monotonic() >= self._alone_from_s:
+            self._supervisor.start(self._waiting)
+            self._waiting = []
 
     def _show(self, subject: str, text: str, key: object = None) -> None:
         """Print when `key`, or else the text, has changed."""
@@ -104,6 +109,9 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
                 self._onset_s = float(values["onset_s"])
 
     def _poll(self) -> None:
+        if self._waiting:
+            self._start_if_alone()
+            return
         status, state = self._supervisor.poll(), self.response.state
         if status == 0:
             self._ended_s = min(self._ended_s, time.monotonic())
@@ -119,4 +127,10 @@ class Console(Node):  # type: ignore[misc,unused-ignore]
 
 def run_plan(plan: Plan, *, until_stopped: bool = False) -> Console:
     """Run until the data end, the set-up fails or a signal comes, and leave no process behind."""
-    return spin(lambda: Console(plan, until_stopped=until_stopped))
+    console = spin(lambda: Console(plan, until_stopped=until_stopped))
+    if console.found_another:
+        raise InputError(
+            f"a responder already runs in /{plan.namespace}; "
+            "use another ROS_DOMAIN_ID or --namespace"
+        )
+    return console

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Iterable
 from typing import Any
 
 from driver_vitals.plan import Plan
@@ -19,8 +20,8 @@ class Supervisor:
         self._started_s: dict[str, float] = {}
         self._restarted: set[str] = set()
 
-    def start(self) -> None:
-        for name in self._plan.nodes:
+    def start(self, names: Iterable[str]) -> None:
+        for name in names:
             self._start(name)
 
     def poll(self) -> int | None:
