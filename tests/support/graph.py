@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from driver_vitals.graph import NAMESPACE
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type, to_message
+from driver_vitals.ros.node import PEERS
 from driver_vitals.ros.processes import start_node, stop_processes
 from driver_vitals.topics import TOPICS
 
@@ -70,13 +71,13 @@ class Graph:
         return process
 
     def ready(self, *names):
-        """Wait until the named nodes, or all, have reported their health."""
+        """Wait until the named nodes, or all, have reported their health and found each other."""
         names = names or tuple(self.processes)
 
         def reported():
             for name in set(names) & set(self.processes):
                 assert self.processes[name].poll() is None, self.log(name)
-            return all(name in self.health for name in names)
+            return all(self._has_found(name, {*names, "probe"}) for name in names)
 
         self.until(reported, f"{names} to start")
 
@@ -127,6 +128,14 @@ class Graph:
         self._executor.shutdown()
         self.node.destroy_node()
         rclpy.shutdown(context=self._context, uninstall_handlers=False)
+
+    def _has_found(self, name, others):
+        """Discovery can take seconds, and what is sent before it is lost."""
+        if (status := self.health.get(name)) is None:
+            return False
+        if not status.hardware_id.startswith(f"/{NAMESPACE}/"):
+            return True
+        return all(others <= set(x.value.split()) for x in status.values if x.key == PEERS)
 
     def _spin(self):
         while not self._closing:
