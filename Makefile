@@ -11,7 +11,7 @@ demo: $(INSTALLED)
 	@$(CLEAN) .venv/bin/driver-vitals demo $(ARGS)
 
 test: $(INSTALLED)
-	$(CLEAN) .venv/bin/pytest --numprocesses 3 $(ARGS)
+	$(CLEAN) .venv/bin/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 lint: $(INSTALLED)
 	.venv/bin/ruff check .
