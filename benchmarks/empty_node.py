@@ -11,6 +11,8 @@ from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
 
+from driver_vitals.ros.transport import prefer_udp
+
 RATE_HZ, BLOCK_SAMPLES, TICK_SAMPLES, WAVE_SAMPLES = 1000.0, 50, 250, 25
 RESPONSE_PERIOD_S = 0.2
 DEPTH = 1000
@@ -74,6 +76,7 @@ def responder(node: Node) -> None:
 
 
 def main(name: str, executor_name: str) -> None:
+    prefer_udp()
     rclpy.init()
     node = Node(name, namespace="driver_vitals")
     globals()[name](node)

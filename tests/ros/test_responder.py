@@ -27,6 +27,7 @@ def test_a_collapse_stops_the_vehicle_from_40_60_and_100_kmh_within_the_limits(g
     rigs = {kmh: Rig(graph, f"at_{kmh}", kmh, time_scale=FAST) for kmh in (40, 60, 100)}
     for kmh, rig in rigs.items():
         rig.shows(state=State.MONITORING, speed_mps=kmh / 3.6)
+    graph.until(lambda: all(rig.reports for rig in rigs.values()), "the vehicles")
     send = graph.sender("alert", listeners=len(rigs))
     sent_s = time.time()
     graph.until(lambda: send(DANGER) or all(rig.latest.driver_alarm for rig in rigs.values()))
@@ -52,7 +53,8 @@ def test_a_camera_starts_it_the_pedals_act_as_promised_and_all_is_recorded(graph
         for name in ("accelerator", "driver_braking_mps2")
     )
     send = graph.sender("vitals")
-    rig.shows(state=State.MONITORING)
+    rig.shows(state=State.MONITORING, speed_mps=250 / 3.6)
+    graph.until(lambda: rig.reports and accelerator.get_subscription_count(), "the vehicle")
     for second in range(100):
         send(Vitals(second, SignalQuality(), heart_rate_bpm=70))
     graph.until(lambda: camera.publish(Bool(data=True)) or rig.latest.state is State.DECELERATING)

@@ -10,6 +10,8 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from driver_vitals.ros.transport import prefer_udp
+
 N = TypeVar("N", bound=Any)
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -40,6 +42,7 @@ def spin(make_node: Callable[[], N], ros_arguments: Sequence[str] = ()) -> N:
     """Run a node until SIGINT, SIGTERM or `Finished`, then close it. It must have a `ticker`."""
     if not can_write_logs():
         ros_arguments = [*ros_arguments, "--ros-args", "--disable-external-lib-logs"]
+    prefer_udp()
     # rclpy's own handlers would end the context under a running callback.
     rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = make_node()

@@ -1,0 +1,17 @@
+"""Keeps a node off Fast DDS's shared memory, unless the user has set Fast DDS up.
+
+A node that restarts after a kill takes the dead one's port. Its peers can go on writing to the old
+port's memory, so that the new node is matched but hears nothing.
+"""
+
+import os
+from pathlib import Path
+
+PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+_USERS_VARIABLES = (PROFILE_VARIABLE, "FASTDDS_DEFAULT_PROFILES_FILE", "FASTDDS_BUILTIN_TRANSPORTS")
+_USERS_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
+
+
+def prefer_udp() -> None:
+    if not (any(map(os.environ.get, _USERS_VARIABLES)) or any(map(os.path.exists, _USERS_FILES))):
+        os.environ[PROFILE_VARIABLE] = str(Path(__file__).with_name("udp_only.xml"))
