@@ -6,6 +6,14 @@
       <defaultUnicastLocatorList>
         <locator><udpv4/></locator>
       </defaultUnicastLocatorList>
+      <!-- For the bursts of a fast replay. Linux caps it at net.core.rmem_max. -->
+      <listenSocketBufferSize>4194304</listenSocketBufferSize>
     </rtps>
   </participant>
+  <!-- A dropped datagram is sent again after the next heartbeat, by default 3 s later. -->
+  <data_writer profile_name="driver_vitals_writer" is_default_profile="true">
+    <times>
+      <heartbeatPeriod><sec>0</sec><nanosec>100000000</nanosec></heartbeatPeriod>
+    </times>
+  </data_writer>
 </profiles>
