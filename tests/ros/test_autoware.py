@@ -71,7 +71,7 @@ def connected(graph, **parameters):
 
 def test_a_stop_outlives_restarts_of_either_side_and_ends_only_by_release(graph, autoware):
     rig = connected(graph, actuate=True)
-    autoware.shows(calls=0)
+    assert autoware.states[-1]["calls"] == 0
     rig.press("driver_button")
     rig.shows(state=State.HOLDING, fault=Fault.NO_ALERTS)
     held = {"senders": ["driver_vitals"], "lamps": True, "speed_mps": 0}
