@@ -21,7 +21,7 @@ from driver_vitals.ros.ticker import Finished, Ticker
 POLL_S = 0.25
 # DDS participants announce themselves every 3 s, and a newcomer may hear of one no sooner.
 DISCOVERY_S = 3.25
-# These are slow to load, and neither feed a graph nor act, so they need not wait for that.
+# These are slow to load, and are neither source nor responder, so they start meanwhile.
 HEAD_START = ("biosignal_extractor", "blood_pressure_estimator", "risk_inference")
 # After the data end, a warning or a stop under way is given this long to finish.
 SETTLE_S = 60.0

@@ -1,7 +1,7 @@
 """Keeps a node off Fast DDS's shared memory, unless the user has set Fast DDS up.
 
-A node that restarts after a kill takes the dead one's port. Its peers can go on writing to the old
-port's memory, so that the new node is matched but hears nothing.
+There, a node that restarts after a kill can be matched but hear nothing. The likely cause is that
+it takes the dead one's port, while its peers go on writing to the old port's memory.
 """
 
 import os
