@@ -7,7 +7,6 @@ import sys
 import numpy as np
 import pytest
 import yaml
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from driver_vitals_msgs.srv import Calibrate
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
@@ -106,17 +105,6 @@ def test_a_csv_file_is_replayed_with_the_results_of_the_offline_chain(graph):
     }
 
 
-def play_to_probe(graph, blocks, path, **parameters):
-    """Start the player, and open its gate only when it can hear the probe."""
-    player = graph.start("playback", path=str(path), wait_for="probe", **parameters)
-    graph.ready("playback")
-    report = DiagnosticArray(status=[DiagnosticStatus(hardware_id="/driver_vitals/probe")])
-    publisher = graph.node.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
-    blocks.clear()
-    graph.until(lambda: publisher.publish(report) or blocks, "the first block")
-    return player
-
-
 def passes_of(alerts):
     alerts = list(alerts)
     starts = [i for i in range(1, len(alerts)) if alerts[i].time_s < alerts[i - 1].time_s]
@@ -152,11 +140,13 @@ def test_the_player_sends_inputs_alone_and_the_bags_own_clock(graph, live_bag):
     clocks, blocks, alerts = [], graph.collect("seat_signal"), graph.collect("alert")
     graph.node.create_subscription(Clock, "/clock", clocks.append, qos.STREAM)
     bag = our_bag(graph.folder / "bag", seat_entries(noise(60)))
-    play_to_probe(graph, blocks, bag, clock=True, start_s=50, speed=4, loop=True)
+    graph.start_source(
+        "playback", blocks, path=str(bag), clock=True, start_s=50, speed=4, loop=True
+    )
     graph.until(lambda: clocks and 50 <= clocks[-1].clock.sec - START_NS // 10**9 <= 60)
     assert blocks[0].time_s == pytest.approx(50, abs=0.2)
     graph.kill("playback")
-    assert play_to_probe(graph, blocks, live_bag, speed=20).wait(120) == 0
+    assert graph.start_source("playback", blocks, path=str(live_bag), speed=20).wait(120) == 0
     assert blocks[-1].end_s == DRIVE_S
     assert not alerts
 
@@ -167,7 +157,8 @@ def test_a_corrupt_bag_is_played_up_to_the_damage_and_ends_with_one_message(grap
     data[len(data) // 2] ^= 0xFF
     path.write_bytes(data)
     blocks = graph.collect("seat_signal")
-    assert play_to_probe(graph, blocks, path, speed=10, loop=True).wait(120) == 2
+    player = graph.start_source("playback", blocks, path=str(path), speed=10, loop=True)
+    assert player.wait(120) == 2
     assert graph.log("playback").count("bag_0.mcap: damaged") == 1
     assert 8 <= blocks[-1].end_s <= 11
 

@@ -15,12 +15,12 @@ def offline(duration_s, **settings):
 
 def test_the_node_publishes_the_offline_drive_and_ends_by_itself(graph):
     blocks = graph.collect("seat_signal")
-    node = graph.start("virtual_driver", duration_s=8, speed=4, seed=5)
+    node = graph.start_source("virtual_driver", blocks, duration_s=8, speed=4, seed=5)
     graph.until(lambda: node.poll() is not None, "the drive to end")
     assert node.returncode == 0
-    graph.until(lambda: blocks and blocks[-1].end_s == 8, "the last block")
+    graph.until(lambda: blocks[-1].end_s == 8, "the last block")
     heard = np.vstack([block.samples for block in blocks])
-    np.testing.assert_allclose(heard, offline(8, seed=5)[blocks[0].first_sample :], rtol=1e-6)
+    np.testing.assert_allclose(heard, offline(8, seed=5), rtol=1e-6)
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)

@@ -17,6 +17,8 @@ from rclpy.node import Node
 from rclpy.qos import QoSDurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
+from driver_vitals.ros.transport import prefer_udp
+
 LATCHED = QoSProfile(depth=1, durability=QoSDurabilityPolicy.TRANSIENT_LOCAL)
 PERIOD_S, CHANGE_MPS, CRUISE_MPS = 0.05, 0.25, 5.0
 PARENT = os.getppid()
@@ -77,5 +79,6 @@ class AutowareDouble(Node):
 
 
 if __name__ == "__main__":
+    prefer_udp()  # tests kill and restart it
     rclpy.init(signal_handler_options=rclpy.signals.SignalHandlerOptions.NO)
     rclpy.spin(AutowareDouble(float(sys.argv[1])))

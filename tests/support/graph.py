@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import rclpy
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
@@ -69,6 +69,16 @@ class Graph:
             process = start_node(name, parameters, ros_arguments, stdout=log, stderr=log)
         self.processes[name] = process
         return process
+
+    def start_source(self, name, blocks, **parameters):
+        """Start a source that sends nothing until the probe, which fills `blocks`, can hear it."""
+        source = self.start(name, wait_for="probe", **parameters)
+        self.ready(name)
+        report = DiagnosticArray(status=[DiagnosticStatus(hardware_id=f"/{NAMESPACE}/probe")])
+        publisher = self.node.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
+        blocks.clear()
+        self.until(lambda: publisher.publish(report) or blocks, "the first block")
+        return source
 
     def ready(self, *names):
         """Wait until the named nodes, or all, have reported their health and found each other."""
