@@ -17,10 +17,9 @@ from driver_vitals.ros.messages import from_message, message_type
 from driver_vitals.ros.spinning import spin
 from driver_vitals.ros.supervisor import Supervisor
 from driver_vitals.ros.ticker import Finished, Ticker
+from driver_vitals.ros.transport import DISCOVERY_S
 
 POLL_S = 0.25
-# DDS participants announce themselves every 3 s, and a newcomer may hear of one no sooner.
-DISCOVERY_S = 3.25
 # These are slow to load, and are neither source nor responder, so they start meanwhile.
 HEAD_START = ("biosignal_extractor", "blood_pressure_estimator", "risk_inference")
 # After the data end, a warning or a stop under way is given this long to finish.

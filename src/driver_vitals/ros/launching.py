@@ -22,9 +22,9 @@ from driver_vitals.plan import Plan, make_plan, options_of
 from driver_vitals.recordings import bags
 from driver_vitals.ros.node import READY
 from driver_vitals.ros.supervisor import BAD_SETUP
+from driver_vitals.ros.transport import DISCOVERY_S
 
 RESPAWN_DELAY_S = 0.5
-DISCOVERY_S = 2.0
 
 
 def describe(mode: str) -> LaunchDescription:

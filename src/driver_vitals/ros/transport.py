@@ -7,6 +7,9 @@ it takes the dead one's port, while its peers go on writing to the old port's me
 import os
 from pathlib import Path
 
+# Without our profile a node announces itself every 3 s, and a newcomer may hear of it no sooner.
+DISCOVERY_S = 3.25
+
 PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 _USERS_VARIABLES = (PROFILE_VARIABLE, "FASTDDS_DEFAULT_PROFILES_FILE", "FASTDDS_BUILTIN_TRANSPORTS")
 _USERS_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")

@@ -8,6 +8,12 @@
       </defaultUnicastLocatorList>
       <!-- For the bursts of a fast replay. Linux caps it at net.core.rmem_max. -->
       <listenSocketBufferSize>4194304</listenSocketBufferSize>
+      <!-- A starting node can miss its peers' one reply, and is deaf until they next announce. -->
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
     </rtps>
   </participant>
   <!-- A dropped datagram is sent again after the next heartbeat, by default 3 s later. -->
