@@ -10,7 +10,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 def kernel(function: F, **options: Any) -> F:
     """Compile with numba, cached on disk where any cache folder is writable."""
-    options = {"nogil": True, "error_model": "numpy", **options}
+    # Left unset, fastmath would come from whichever caller is compiled first.
+    options = {"nogil": True, "error_model": "numpy", "fastmath": False, **options}
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:

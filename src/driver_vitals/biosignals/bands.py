@@ -104,7 +104,7 @@ def _push(
                     imag += _POLES_REAL[band] * past_imag + _POLES_IMAG[band] * past_real
                     state[pole, band], state[pole + 1, band] = real, imag
                 real, imag = real * _GAINS[band], imag * _GAINS[band]
-                power = real**2 + imag**2
+                power = np.square(real) + np.square(imag)
                 if is_due:
                     state[_LOG_NOISE, band] = _followed(
                         state[_LOG_NOISE, band], power, band, state[_COUNTS, _UPDATES]
@@ -115,7 +115,7 @@ def _push(
                 raw[phase, REAL, at], white[phase, REAL, at] = real, real * gain
                 raw[phase, IMAG, at], white[phase, IMAG, at] = imag, imag * gain
                 raw[phase, POWER, at] = level
-                white[phase, POWER, at] = power * gain**2 if is_heard else 1.0
+                white[phase, POWER, at] = power * np.square(gain) if is_heard else 1.0
                 heard = power if is_heard else BLIND
                 recent[tick, row] = is_carried * recent[tick, row] + heard * (1 / TICK)
             if cell < LAGS * rows:  # repeated after the ring's end, so that no window wraps

@@ -84,7 +84,7 @@ def _filters(shapes: Floats, share: Floats, steady: Floats) -> tuple[Singles, Fl
             weights[fold, REAL, i] = 2 * share[i] * shape[REAL, i] / variance
             weights[fold, IMAG, i] = 2 * share[i] * shape[IMAG, i] / variance
             weights[fold, POWER, i] = share[i] * (1 / steady[i] - 1 / variance)
-            mean_power = shape[REAL, i] ** 2 + shape[IMAG, i] ** 2
+            mean_power = np.square(shape[REAL, i]) + np.square(shape[IMAG, i])
             constants[i] = -share[i] * (mean_power / variance + rough_log(variance / steady[i]))
         for lag in range(LAGS):
             total = offsets[fold, lag]
@@ -123,8 +123,8 @@ def alternation(white: Singles, share: Floats, anchors: Anchors, end: int) -> fl
             one = math.sqrt(white[phase_a, POWER, a + i])
             two = math.sqrt(white[phase_b, POWER, b + i])
             three = math.sqrt(white[phase_c, POWER, c + i])
-            to_next += share[i] * ((one - two) ** 2 + (two - three) ** 2) / 2
-            to_second += share[i] * (one - three) ** 2
+            to_next += share[i] * (np.square(one - two) + np.square(two - three)) / 2
+            to_second += share[i] * np.square(one - three)
     return 1 - to_second / to_next if to_next > to_second else 0.0
 
 

@@ -83,11 +83,11 @@ def add_evidence(
     for n in range(np.uint64((lags[1] - lags[0]) * rows)):
         i = begin + np.uint64(n)
         real, imag = raw[phase, REAL, offset + i], raw[phase, IMAG, offset + i]
-        power, peak = real**2 + imag**2, model[PEAK, i]
+        power, peak = np.square(real) + np.square(imag), model[PEAK, i]
         # What no beat could account for is noise, however sudden.
         noise = max(raw[phase, POWER, offset + i] + _BEAT_MISFIT * peak, power - _CEILING * peak)
-        variance = noise + size**2 * model[POWER, i]
-        error = (real - size * model[REAL, i]) ** 2 + (imag - size * model[IMAG, i]) ** 2
+        variance = noise + np.square(size) * model[POWER, i]
+        error = np.square(real - size * model[REAL, i]) + np.square(imag - size * model[IMAG, i])
         spread = variance / noise
         gain = spread * (_TAILS * noise + power) / (_TAILS * variance + error)
         cells[i] = share[i] * ((_TAILS + 1) * rough_log(gain) - rough_log(spread))

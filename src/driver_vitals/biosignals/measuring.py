@@ -48,7 +48,7 @@ def measure(
         quiet, level = min(noise, residual[row]), noise + MISFIT * model[PEAK, row]
         for lag in range(_MEASURED[0], _MEASURED[1]):
             i = lag * rows + row
-            mean_power = model[REAL, i] ** 2 + model[IMAG, i] ** 2
+            mean_power = np.square(model[REAL, i]) + np.square(model[IMAG, i])
             power = mean_power + model[POWER, i]
             energy += power
             if first <= lag < last:
@@ -58,7 +58,7 @@ def measure(
                 information += weight * mean_power
                 variance += weight * mean_power * weight * quiet / share[i] / 2
                 weight = share[i] * power / (level + power) / (level + power)
-                excess += weight * (real**2 + imag**2 - quiet)
+                excess += weight * (np.square(real) + np.square(imag) - quiet)
                 loudness += weight * power
                 scatter += weight * model[POWER, i]
     if not (information > 1e-30 and loudness > 1e-30):
@@ -90,8 +90,8 @@ def learn(
         error = noise = 0.0
         for lag in range(lags[0], lags[1]):
             i = lag * rows + row
-            error += (raw[phase, REAL, cell + i] - shape[REAL, i]) ** 2 / count
-            error += (raw[phase, IMAG, cell + i] - shape[IMAG, i]) ** 2 / count
+            error += np.square(raw[phase, REAL, cell + i] - shape[REAL, i]) / count
+            error += np.square(raw[phase, IMAG, cell + i] - shape[IMAG, i]) / count
             noise += raw[phase, POWER, cell + i] / count
         residual[row], weight = error, 1 / (noise + error)
         for lag in range(LAGS):
@@ -100,9 +100,9 @@ def learn(
             real, imag = (real, imag) if own else (0.0, 0.0)
             sums[REAL, i] = kept * sums[REAL, i] + own * real
             sums[IMAG, i] = kept * sums[IMAG, i] + own * imag
-            sums[POWER, i] = kept * sums[POWER, i] + own * (real**2 + imag**2)
+            sums[POWER, i] = kept * sums[POWER, i] + own * (np.square(real) + np.square(imag))
             sums[WEIGHT, i] = kept * sums[WEIGHT, i] + own
-            sums[WEIGHT_SQUARED, i] = kept**2 * sums[WEIGHT_SQUARED, i] + own**2
+            sums[WEIGHT_SQUARED, i] = np.square(kept) * sums[WEIGHT_SQUARED, i] + np.square(own)
             sums[NOISE, i] = kept * sums[NOISE, i] + own * min(noise, error)
 
 
@@ -144,7 +144,7 @@ def look(
         quiet = min(noise[row], residual[row])
         weight = share[row] * pulse / (quiet + _TRUSTED * pulse) / (quiet + _TRUSTED * pulse)
         noisy, noisy_pulse = noisy + weight * quiet, noisy_pulse + weight * pulse
-        evidence += share[row] * energy[row] / (quiet + _TRUSTED**2 * pulse)
+        evidence += share[row] * energy[row] / (quiet + np.square(_TRUSTED) * pulse)
         total += pulse if row < BANDS else 0.0
     noise_level, heard_level = math.sqrt(noisy / noisy_pulse), math.sqrt(heard / heard_pulse)
     return evidence, noise_level, heard_level, math.sqrt(total / 2)

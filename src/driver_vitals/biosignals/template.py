@@ -32,15 +32,15 @@ def estimate(sums: Floats, shape: Floats, unsteadiness: float) -> None:
     rows = cells // LAGS
     work = np.empty((6, cells))
     for i in range(cells):
-        beats = sums[WEIGHT, i] ** 2 / (sums[WEIGHT_SQUARED, i] + _TINY)
+        beats = np.square(sums[WEIGHT, i]) / (sums[WEIGHT_SQUARED, i] + _TINY)
         scale = 1 / sums[WEIGHT, i] if beats > _FEWEST_BEATS else 0.0
         beats = max(beats, _FEWEST_BEATS)
         shape[REAL, i], shape[IMAG, i] = sums[REAL, i] * scale, sums[IMAG, i] * scale
         work[_KNOWN, i] = 1.0 if scale > 0 else 0.0
-        work[_COHERENT, i] = shape[REAL, i] ** 2 + shape[IMAG, i] ** 2
+        work[_COHERENT, i] = np.square(shape[REAL, i]) + np.square(shape[IMAG, i])
         work[_ERROR, i] = (sums[POWER, i] * scale - work[_COHERENT, i]) / (beats - 1)
         work[_EXCESS, i] = (sums[POWER, i] - sums[NOISE, i]) * scale
-        work[_EXCESS_ERROR, i] = (sums[NOISE, i] * scale) ** 2 * (1 / beats + unsteadiness)
+        work[_EXCESS_ERROR, i] = np.square(sums[NOISE, i] * scale) * (1 / beats + unsteadiness)
     known = work[_KNOWN]
     around, error = _smoothed(work[_COHERENT], known), _smoothed(work[_ERROR], known)
     for row in range(rows):
@@ -56,7 +56,7 @@ def estimate(sums: Floats, shape: Floats, unsteadiness: float) -> None:
         work[_EXCESS, i] -= work[_COHERENT, i] * gain * (2 - gain)
     excess = _smoothed(work[_EXCESS], known)
     for i in range(cells):
-        doubt = _DOUBT * work[_EXCESS_ERROR, i] / (excess[i] ** 2 + _TINY)
+        doubt = _DOUBT * work[_EXCESS_ERROR, i] / (np.square(excess[i]) + _TINY)
         shape[POWER, i] = known[i] * excess[i] * max(0.0, 1 - doubt)
 
 
