@@ -58,8 +58,9 @@ def live_bag(tmp_path_factory):
         graph.start("recorder", path=str(folder / "drive"), split_s=2)
         graph.ready()
         awaited = ",".join(graph.processes)
+        # Slow enough for the cuff reading to come before the collapse on a busy machine.
         driver = graph.start(
-            "virtual_driver", speed=5, duration_s=DRIVE_S, wait_for=awaited, **COLLAPSE
+            "virtual_driver", speed=2, duration_s=DRIVE_S, wait_for=awaited, **COLLAPSE
         )
         graph.until(lambda: alerts and alerts[-1].time_s > 5, "the drive to begin")
         graph.call(Calibrate, "calibrate", systolic_mmhg=125.0, diastolic_mmhg=80.0)

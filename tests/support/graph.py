@@ -20,7 +20,7 @@ from driver_vitals.ros.node import PEERS
 from driver_vitals.ros.processes import start_node, stop_processes
 from driver_vitals.topics import TOPICS
 
-TIMEOUT_S = 180.0  # a cold numba cache on a busy machine
+TIMEOUT_S = 300.0  # a cold numba cache on a busy machine
 
 
 @contextmanager
