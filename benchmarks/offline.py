@@ -16,7 +16,7 @@ from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 
 RATE_HZ = 1000
 BLOCK_SAMPLES = 60 * RATE_HZ
-REPEATS = 3
+REPEATS = 10
 
 
 def whole_chain(seat: Floats, cuff: bool = False) -> None:
