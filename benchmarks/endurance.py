@@ -1,16 +1,18 @@
 """A long drive through the live graph that ends in a collapse: `make endurance`.
 
-Exits with 1 after a lost block, a false stop or a missed collapse. Memory is reported, not judged.
+Exits with 1 after a lost block or tick, a false stop or a missed collapse. Memory is not judged.
 """
 
 import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import psutil
-from harness import Graph, running_graph
+from harness import Arrivals, Graph, running_graph, watch
 
 from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.evaluation.tables import Table
@@ -32,8 +34,12 @@ def start(graph: Graph, collapse_s: float) -> None:
     plan.nodes["virtual_driver"].update(
         model="heart", onset_s=collapse_s, duration_s=collapse_s + AFTER_COLLAPSE_S
     )
+    driver = plan.nodes.pop("virtual_driver")
     for name, parameters in plan.nodes.items():
         graph.start(name, **parameters)
+    # The driver waits for the chain, but not for the probe, which would miss the first ticks.
+    graph.ready()
+    graph.start("virtual_driver", **driver)
 
 
 def memory_mb(graph: Graph) -> dict[str, float]:
@@ -42,28 +48,42 @@ def memory_mb(graph: Graph) -> dict[str, float]:
     }
 
 
+def final_gaps(graph: Graph) -> int:
+    """The extractor's count, from a report made after the last block."""
+    graph.until(lambda: graph.processes["virtual_driver"].poll() is not None, "the drive to end")
+    graph.until(lambda: graph.health["biosignal_extractor"].message == "no seat signal", "silence")
+    return next(int(v.value) for v in graph.health["biosignal_extractor"].values if v.key == "gaps")
+
+
+def first(arrivals: Arrivals, condition: Callable[[Any], bool]) -> tuple[Any, int]:
+    """A message and when it was sent: the probe may read two topics out of step."""
+    return next((m, stamps["source_timestamp"]) for m, stamps in arrivals if condition(m))
+
+
 def drive(graph: Graph, collapse_s: float) -> bool:
-    alerts, responses = graph.collect("alert"), graph.collect("response")
+    alerts, responses = watch(graph, "alert"), watch(graph, "response")
     start(graph, collapse_s)
 
-    def reach(time_s: float) -> None:
+    def reach(time_s: float) -> float:
         limit_s = START_S + time_s / SLOWEST_SPEED
-        graph.until(lambda: alerts and alerts[-1].time_s >= time_s, f"{time_s:g} s", limit_s)
+        graph.until(lambda: alerts and alerts[-1][0].time_s >= time_s, f"{time_s:g} s", limit_s)
+        return alerts[-1][0].time_s
 
     reach(0)
     started_s = time.monotonic()
     reach(SETTLED * collapse_s)
     early_mb = memory_mb(graph)
-    reach(collapse_s - AFTER_COLLAPSE_S)
-    late_mb, speed = memory_mb(graph), alerts[-1].time_s / (time.monotonic() - started_s)
-    stopped_early = any(response.state > State.MONITORING for response in responses)
+    speed = reach(collapse_s - AFTER_COLLAPSE_S) / (time.monotonic() - started_s)
+    late_mb = memory_mb(graph)
     reach(collapse_s + AFTER_COLLAPSE_S - 1)
-    graph.until(lambda: responses[-1].state is State.HOLDING, "the stop")
+    graph.until(lambda: responses[-1][0].state == State.HOLDING, "the stop")
 
-    gaps = next(int(v.value) for v in graph.health["biosignal_extractor"].values if v.key == "gaps")
-    lost_ticks = round(alerts[-1].time_s / TICK_S) - len(alerts)
-    caught_s = next(alert.time_s for alert in alerts if alert.level is Level.DANGER) - collapse_s
-    false_stop = stopped_early or caught_s < 0
+    gaps, ticks_s = final_gaps(graph), [alert.time_s for alert, _ in alerts]
+    lost_ticks = round(ticks_s[-1] / TICK_S) - len(ticks_s)
+    danger, danger_ns = first(alerts, lambda alert: alert.level == Level.DANGER)
+    _, acted_ns = first(responses, lambda response: response.state > State.MONITORING)
+    caught_s = danger.time_s - collapse_s
+    false_stop = caught_s < 0 or acted_ns < danger_ns
     outcome = [f"{speed:.0f}", str(gaps), str(lost_ticks), str(int(false_stop)), f"{caught_s:.2f}"]
     header = ["times real time", "lost blocks", "lost ticks", "false stops", "DANGER after, s"]
     print(Table(f"Simulated drive of {collapse_s / 3600:g} h", header, [outcome]).markdown())

@@ -10,23 +10,19 @@ from contextlib import AbstractContextManager, contextmanager
 from dataclasses import astuple, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import psutil
-from harness import Graph, SeatFeed, SerialPort, running_graph, simulated_samples
+from harness import Arrivals, Graph, SeatFeed, SerialPort, running_graph, simulated_samples, watch
 
 from driver_vitals.biosignals.events import Vitals
 from driver_vitals.biosignals.extractor import Extractor
 from driver_vitals.evaluation.tables import Table
 from driver_vitals.graph import MONITOR_NODES
-from driver_vitals.ros import qos
-from driver_vitals.ros.messages import from_message, message_type
+from driver_vitals.ros.messages import from_message
 from driver_vitals.signals import SignalBlock
-from driver_vitals.topics import TOPICS
 
 SETTLE_S = 30.0
-Arrivals = list[tuple[Any, dict[str, int]]]  # message, the middleware's stamps
 # The times of the ticks that a block completes.
 Ticks = Callable[[SignalBlock], list[float]]
 
@@ -64,13 +60,6 @@ def empty_nodes(graph: Graph, executor: str) -> Iterator[Ticks]:
     for name in ("seat_sensor", *MONITOR_NODES):
         graph.processes[name] = subprocess.Popen([sys.executable, script, name, executor])
     yield lambda block: [block.end_s]
-
-
-def watch(graph: Graph, topic: str) -> Arrivals:
-    arrivals: Arrivals = []
-    kind = message_type(TOPICS[topic])
-    graph.node.create_subscription(kind, topic, lambda m, i: arrivals.append((m, i)), qos.STREAM)
-    return arrivals
 
 
 def latencies_ms(blocks: Arrivals, alerts: Arrivals, ticks: Ticks) -> list[float]:

@@ -92,6 +92,23 @@ def test_the_extractor_hears_a_best_effort_sensor_and_names_bad_blocks(graph):
     assert "seat_signal" in graph.health["biosignal_extractor"].message
 
 
+def test_the_extractor_still_shows_its_lost_blocks_when_the_signal_has_ended(graph):
+    vitals = graph.collect("vitals")
+    graph.start("biosignal_extractor")
+    graph.ready()
+    send = graph.sender("seat_signal")
+    for index in (0, 1, 3, 4, 7, 8):
+        send(quiet_block(index))
+    graph.until(lambda: vitals, "vitals")
+
+    def silent_with_two_gaps():
+        status = graph.health["biosignal_extractor"]
+        values = {item.key: item.value for item in status.values}
+        return status.message == "no seat signal" and values["gaps"] == "2"
+
+    graph.until(silent_with_two_gaps, "the count of gaps")
+
+
 def test_the_extractor_says_whether_its_imu_is_there(graph):
     graph.start("biosignal_extractor", imu_axis="z")
     graph.ready()

@@ -44,7 +44,7 @@ class BiosignalExtractorNode(StageNode):
 
     def health(self) -> Health:
         if self._vitals is None or self.is_silent("seat_signal"):
-            return Health(WARN, "no seat signal")
+            return Health(WARN, "no seat signal", {"gaps": self._gaps})
         signal = self._vitals.signal
         values = {"quality": round(signal.quality, 2), "gaps": self._gaps}
         if self._aligner and self._aligner.lost:
