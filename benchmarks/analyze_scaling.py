@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.tables import Table
 
 RATE_HZ = 1000
 FACTOR = 10

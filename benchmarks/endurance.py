@@ -15,10 +15,10 @@ import psutil
 from harness import Arrivals, Graph, running_graph, watch
 
 from driver_vitals.biosignals.events import TICK_S
-from driver_vitals.evaluation.tables import Table
-from driver_vitals.plan import make_plan
+from driver_vitals.comparison.tables import Table
 from driver_vitals.response.events import State
 from driver_vitals.risk.events import Level
+from driver_vitals.wiring.plan import make_plan
 
 SPEED = 200
 AFTER_COLLAPSE_S = 60

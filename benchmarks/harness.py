@@ -7,7 +7,7 @@ from typing import Any
 from rclpy.qos import QoSHistoryPolicy, QoSProfile
 
 from driver_vitals.ros.messages import message_type
-from driver_vitals.topics import TOPICS
+from driver_vitals.wiring.topics import TOPICS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 

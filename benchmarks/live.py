@@ -17,10 +17,10 @@ from harness import Arrivals, Graph, SeatFeed, SerialPort, running_graph, simula
 
 from driver_vitals.biosignals.events import Vitals
 from driver_vitals.biosignals.extractor import Extractor
-from driver_vitals.evaluation.tables import Table
-from driver_vitals.graph import MONITOR_NODES
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.ros.messages import from_message
-from driver_vitals.signals import SignalBlock
+from driver_vitals.wiring.nodes import MONITOR_NODES
 
 SETTLE_S = 30.0
 # The times of the ticks that a block completes.

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import signal
 
 from driver_vitals.chain import Chain
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import Floats, SignalBlock
 from driver_vitals.pressure.events import CuffReading
-from driver_vitals.signals import Floats, SignalBlock
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 
 RATE_HZ = 1000

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.tables import Table
 from driver_vitals.simulation.arteries.anatomy import load_anatomy
 from driver_vitals.simulation.arteries.network import ArterialNetwork
 from driver_vitals.simulation.circulation import RADIAL, SETTLING_S, Circulation, Cycle

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from harness import SeatFeed, SerialPort, running_graph, simulated_samples
 
-from driver_vitals.graph import MONITOR_NODES
 from driver_vitals.response.events import State
 from driver_vitals.risk.events import Alert, Level
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S, message_type, stamp_ns
+from driver_vitals.wiring.nodes import MONITOR_NODES
 from support.responders import Rig  # harness has put tests/ on the path
 
 CHAIN = [node for node in MONITOR_NODES if node != "responder"]

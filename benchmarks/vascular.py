@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from driver_vitals.evaluation.tables import Table
-from driver_vitals.evaluation.vascular_synthetic import Wall, wall_record
-from driver_vitals.signals import SignalBlock
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import SignalBlock
+from driver_vitals.evaluation.vascular.synthetic import Wall, wall_record
 from driver_vitals.vascular.classifier import Classifier
 from driver_vitals.vascular.monitor import VascularMonitor
 

@@ -82,8 +82,8 @@
 
 /**/biosignal_extractor:
   ros__parameters:
-    # Beat detector: adaptive learns the driver's beat; report is the published filter chain.
-    # [adaptive, report]
+    # Beat detector: adaptive learns the driver's beat; kaneko (or report) is the published filter
+    # chain. Or one of your own: an entry point, or module:Class. [adaptive, kaneko, report]
     method: "adaptive"
     # Axis of the topic imu whose acceleration is cancelled from the seat signal. [none, x, y, z]
     imu_axis: "none"
@@ -125,6 +125,8 @@
     collapsed_strength: 0.74
     # How long an extreme rate or a collapsed pulse must last. [from 5 up to 30]
     sustained_s: 9.0
+    # Rules of your own, apart by commas: entry points of driver_vitals.rules, or module:Class.
+    extra_rules: ""
 
 /**/responder:
   ros__parameters:

@@ -5,7 +5,7 @@ List the arguments with: ros2 launch driver_vitals replay.launch.py --show-args
 
 from launch import LaunchDescription
 
-from driver_vitals.ros.launching import describe
+from driver_vitals.ros.startup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -3,11 +3,11 @@
 from driver_vitals.biosignals.beat_list import BeatListExtractor
 from driver_vitals.biosignals.events import Beat, Vitals
 from driver_vitals.biosignals.extractor import Extractor, ExtractorSettings
+from driver_vitals.core.signals import Floats, SignalBlock
 from driver_vitals.pressure.estimator import PressureEstimator, PressureSettings
 from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureWave
 from driver_vitals.risk.events import Alert, Risk
 from driver_vitals.risk.inference import RiskInference, RiskSettings
-from driver_vitals.signals import Floats, SignalBlock
 
 Event = Beat | Vitals | BloodPressure | PressureWave | Risk | Alert
 

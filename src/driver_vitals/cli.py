@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 COMMANDS = {
     "demo": "run the nodes with a virtual driver and a simulated vehicle",

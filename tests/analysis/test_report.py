@@ -11,7 +11,7 @@ from driver_vitals.analysis.outputs import VITAL_COLUMNS, History
 from driver_vitals.analysis.reference import Reference
 from driver_vitals.analysis.report import Page
 from driver_vitals.analysis.traces import Waves
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from support.browser import chromium, phone
 from support.recordings import analyze, beat_times_s, write_drive, write_table
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.pressure.events import CuffReading
 from driver_vitals.recordings.bags.own import Input
 from driver_vitals.recordings.cues import MAX_SILENCE_S, bag_cues, signal_cues
-from driver_vitals.signals import SignalBlock
 
 
 def second(start_s, topic="seat_signal"):

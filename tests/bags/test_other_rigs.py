@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.reader import ReadOptions, open_recording
 from support.bags import header, noise, other_bag, samples_of, standard
 

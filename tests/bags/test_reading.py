@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings import bags
 from driver_vitals.recordings.reader import ReadOptions, open_recording
 from support.bags import (

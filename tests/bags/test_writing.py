@@ -9,7 +9,7 @@ import pytest
 import yaml
 from rosbags.highlevel import AnyReader
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings import bags
 from driver_vitals.recordings.reader import open_recording
 from support.bags import (

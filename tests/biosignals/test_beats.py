@@ -5,10 +5,10 @@ import pytest
 
 from driver_vitals.biosignals.events import Beat, Vitals
 from driver_vitals.biosignals.extractor import Extractor
-from driver_vitals.evaluation import road
+from driver_vitals.comparison.beat_scoring import score_beats
+from driver_vitals.core.signals import IMU_CHANNEL, SEAT_CHANNELS, SignalBlock
 from driver_vitals.evaluation.beats import REPORT, find_beats, publication_times
-from driver_vitals.evaluation.scoring import score_beats
-from driver_vitals.signals import IMU_CHANNEL, SEAT_CHANNELS, SignalBlock
+from driver_vitals.evaluation.rendering import road
 from driver_vitals.simulation.seat import Ride, render_seat
 
 RATE_HZ, DURATION_S = 500.0, 40.0

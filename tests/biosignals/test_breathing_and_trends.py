@@ -5,8 +5,8 @@ import pytest
 from scipy.signal import lfilter
 
 from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ, Beat, Contact, SignalQuality
-from driver_vitals.biosignals.vitals import VitalsBuilder
-from driver_vitals.evaluation.agreement import values
+from driver_vitals.biosignals.measures.vitals import VitalsBuilder
+from driver_vitals.comparison.agreement import values
 
 SEATED = SignalQuality(1.0, 0.1, locked=True, contact=Contact.PRESENT)
 TIME_S = np.arange(0, 240, 1 / WAVE_RATE_HZ)
@@ -26,7 +26,7 @@ def follow(body=HEART, pulse=HEART, beats_s=STEADY_BEATS_S, sizes=1.0, signal=la
     for number, parts in enumerate(zip(*waves, strict=True), 1):
         now_s = number * TICK_S
         new = tuple(beats[slice(*beats_s.searchsorted([now_s - TICK_S, now_s]))])
-        ticks.append(builder.tick(now_s, signal(now_s), new, *parts))
+        ticks.append(builder.process(now_s, signal(now_s), new, *parts))
     return ticks
 
 

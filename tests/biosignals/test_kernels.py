@@ -8,7 +8,7 @@ import numpy as np
 
 import driver_vitals
 from driver_vitals.biosignals.numerics import vector_kernel
-from driver_vitals.jit import kernel
+from driver_vitals.core.jit import kernel
 
 
 @kernel

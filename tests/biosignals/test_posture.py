@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from driver_vitals.biosignals.detector import TICK
+from driver_vitals.biosignals.detectors.interface import TICK
 from driver_vitals.biosignals.events import Contact
-from driver_vitals.biosignals.posture import Posture
+from driver_vitals.biosignals.measures.posture import Posture
 from driver_vitals.biosignals.resampling import RATE_HZ, Resampler
 
 TIME_S = np.arange(0, 60, 1 / RATE_HZ)
@@ -18,7 +18,7 @@ def follow(signal, pulse_rms_before, pulse_rms_after):
     values, faults = Resampler(RATE_HZ, (0,), 0, 0).process(signal[:, None])
     posture, moved = Posture(1), False
     for start in range(0, values.shape[1] - TICK, TICK):
-        posture.take(values, faults, start, start + TICK)
+        posture.process(values, faults, start, start + TICK)
         moved |= posture.movement
         contact = posture.contact(pulse_rms_after if TIME_S[start] > EVENT_S else pulse_rms_before)
     return posture, contact, moved

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import TICK_S, Beat, Vitals
 from driver_vitals.biosignals.extractor import Extractor, ExtractorSettings
-from driver_vitals.errors import InputError
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.simulation.seat import render_seat
 
 RATE_HZ, DURATION_S = 333.0, 40.0

@@ -12,8 +12,8 @@ from scipy.signal import periodogram
 
 from driver_vitals.biosignals.beat_list import BeatListExtractor
 from driver_vitals.biosignals.events import Beat, Vitals
-from driver_vitals.biosignals.variability import Rhythm
-from driver_vitals.errors import InputError
+from driver_vitals.biosignals.measures.variability import Rhythm
+from driver_vitals.core.errors import InputError
 
 END_S = 120.0
 

@@ -8,8 +8,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from driver_vitals.core.errors import InputError
 from driver_vitals.dashboard.settings import DashboardSettings
-from driver_vitals.errors import InputError
 from support.dashboard import serving
 
 

@@ -3,8 +3,8 @@ from math import inf
 import numpy as np
 import pytest
 
-from driver_vitals.evaluation.alerts import run_suite
-from driver_vitals.evaluation.alerts_drives import Drive, watch_beats
+from driver_vitals.evaluation.alerts.drives import Drive, watch_beats
+from driver_vitals.evaluation.alerts.suite import run_suite
 from driver_vitals.risk.events import Alert, Level
 
 

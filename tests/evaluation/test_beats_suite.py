@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from driver_vitals.evaluation import beats, road, scoring
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.comparison import beat_scoring as scoring
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.evaluation import beats
+from driver_vitals.evaluation.rendering import road
 
 
 @pytest.fixture(scope="module")

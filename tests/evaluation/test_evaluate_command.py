@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from driver_vitals.cli import main
-from driver_vitals.evaluation.agreement import Agreement
+from driver_vitals.comparison.agreement import Agreement
 from driver_vitals.simulation.seat import render_seat
 from support.bedside import write_record
 

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.rendering import (
+from driver_vitals.core.errors import InputError
+from driver_vitals.evaluation.rendering.rhythms import healthy_stretch, read_collapses
+from driver_vitals.evaluation.rendering.road import band_power
+from driver_vitals.evaluation.rendering.seat import (
     RATE_HZ,
     SIMULATED,
     Rendering,
@@ -10,8 +12,6 @@ from driver_vitals.evaluation.rendering import (
     render,
     render_body,
 )
-from driver_vitals.evaluation.rendering_rhythms import healthy_stretch, read_collapses
-from driver_vitals.evaluation.road import band_power
 
 BEATS_S = np.arange(0.5, 30, 0.8)
 AFTER = slice(round(33 * RATE_HZ), None)

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
-from driver_vitals.evaluation.forecast import run_suite
-from driver_vitals.evaluation.forecast_alarms import Watch, calibration_table, false_alarms
-from driver_vitals.evaluation.forecast_methods import (
+from driver_vitals.evaluation.forecast.alarms import Watch, calibration_table, false_alarms
+from driver_vitals.evaluation.forecast.methods import (
     NETWORK,
     Answers,
     Fitted,
@@ -16,6 +15,7 @@ from driver_vitals.evaluation.forecast_methods import (
     fit_folds,
     rule,
 )
+from driver_vitals.evaluation.forecast.suite import run_suite
 from driver_vitals.learning.hypotension import MINUTES_AHEAD
 from driver_vitals.learning.mining import Samples
 from support.trends import vitals_of, write_table

@@ -9,7 +9,7 @@ import numpy as np
 import onnx
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.hypotension import HOUR_AHEAD, MINUTES_AHEAD
 from driver_vitals.learning.runtime import Model, shipped_path
 from driver_vitals.learning.spec import CHECKSUM, ModelSpec
@@ -108,7 +108,7 @@ def test_a_missing_file_is_named(tmp_path):
 def test_running_needs_onnxruntime_alone_on_one_thread_with_no_spinning_or_telemetry():
     script = """
 import os, sys
-from driver_vitals.risk.forecast import Forecaster
+from driver_vitals.risk.scores.forecast import Forecaster
 options = Forecaster()._model._session.get_session_options()
 print(*{"onnx", "scipy", "sklearn", "pandas", "numba"} & sys.modules.keys(), end="")
 print(options.intra_op_num_threads, options.inter_op_num_threads, end=" ")

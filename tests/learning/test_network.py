@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import multivariate_normal
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.inputs import Normalisation, expand, filtered, term_factors
 from driver_vitals.learning.recurrence import log_posteriors, loss_and_gradient
 from driver_vitals.learning.spec import ModelSpec

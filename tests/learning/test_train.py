@@ -9,7 +9,7 @@ from driver_vitals.learning.mining import draw
 from driver_vitals.learning.runtime import Model, shipped_path
 from driver_vitals.learning.tables import to_label
 from driver_vitals.learning.training import TrainingSettings
-from driver_vitals.risk.forecast import Forecaster
+from driver_vitals.risk.scores.forecast import Forecaster
 from driver_vitals.vascular.baseline import RATIOS
 from driver_vitals.vascular.classifier import STATES, Classifier
 from driver_vitals.vascular.training import simulate_states

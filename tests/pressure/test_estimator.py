@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import TICK_S, Beat, Contact, PulseWave, SignalQuality, Vitals
 from driver_vitals.biosignals.extractor import Extractor
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.agreement import values
+from driver_vitals.comparison.agreement import values
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.pressure.calibration import FILE_NAME
 from driver_vitals.pressure.estimator import DAY_S, PressureEstimator, PressureSettings
 from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureStatus
 from driver_vitals.pressure.wave import WaveScaler
-from driver_vitals.signals import SignalBlock
 
 CUFF = {"cuff_systolic_mmhg": 120, "cuff_diastolic_mmhg": 80}
 NOW_S = 1.8e9

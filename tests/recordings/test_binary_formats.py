@@ -9,7 +9,7 @@ import soundfile
 import wfdb
 from nptdms import ChannelObject, TdmsWriter
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.reader import ReadOptions, open_recording
 from support.recordings import samples_of
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import wfdb
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.reader import BeatList, ReadOptions, open_recording
-from driver_vitals.recordings.tables import CsvWriter
+from driver_vitals.recordings.text.tables import CsvWriter
 from driver_vitals.recordings.timed_events import onto_drive, read_timed_events
 from driver_vitals.recordings.trends import read_trend
 from driver_vitals.risk.events import Level

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings import plain_numbers, tables
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.reader import ReadOptions, open_recording
+from driver_vitals.recordings.text import plain_numbers, tables
 from support.recordings import samples_of
 
 RATE_HZ = 500

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.reader import open_recording
 from driver_vitals.recordings.resampling import on_fastest_rate, to_usable_rate
 from support.recordings import samples_of, write_table

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import Beat, SignalQuality, Vitals
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.response.events import Fault, Response, State, Trigger
 from driver_vitals.response.journal import Journal

@@ -9,8 +9,8 @@ from can.interfaces.virtual import VirtualBus
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
-from driver_vitals.resources import resource_path
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.can_frames import REQUEST, STATUS, Frames
 from driver_vitals.response.can_port import CanPort
 from driver_vitals.response.events import Fault, Response, State

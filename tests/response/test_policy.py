@@ -5,9 +5,9 @@ from math import nan
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.response.events import Fault, State, Trigger, VehicleState
-from driver_vitals.response.policy import Coupling, Policy
+from driver_vitals.response.policy import Actuation, Policy
 from driver_vitals.response.rehearsal import play_stop, rehearse
 from driver_vitals.response.settings import PRESETS, PolicySettings
 from driver_vitals.response.vehicle import STEP_S, Vehicle, VehicleSettings
@@ -21,7 +21,7 @@ TICK_S, STEPS_A_TICK = 0.25, 5
 class Drive:
     """A healthy driver at 60 km/h. `level` None is a silent chain."""
 
-    def __init__(self, coupling=Coupling.ACTUATING, **settings):
+    def __init__(self, coupling=Actuation.ACTUATING, **settings):
         self.policy = Policy(PolicySettings(**settings), coupling)
         self.vehicle = Vehicle(VehicleSettings())
         self.level, self.episode, self.now_s, self.stream_s = Level.NORMAL, 0, 0.0, 0.0
@@ -171,7 +171,7 @@ def test_without_a_speed_the_stop_goes_on_but_rest_is_never_claimed():
 
 
 def test_an_observer_says_that_no_stop_is_requested():
-    response = Drive(Coupling.OBSERVING).collapses().on(20)
+    response = Drive(Actuation.OBSERVING).collapses().on(20)
     assert "no stop is requested" in response.cause and not response.actuating
     assert (response.fault, response.speed_mps * 3.6) == (Fault.NONE, pytest.approx(60))
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from driver_vitals.response.events import Fault, State, VehicleState
-from driver_vitals.response.policy import STOP_STATES, Coupling, Policy, Status
+from driver_vitals.response.policy import STOP_STATES, Actuation, Policy, Status
 from driver_vitals.response.settings import PRESETS, PolicySettings
 from driver_vitals.risk.events import Alert, Level
 
@@ -24,7 +24,7 @@ class AnyOrder(RuleBasedStateMachine):
         vehicle=st.sampled_from(list(PRESETS)),
         warning_s=st.sampled_from([3.2, 5.0]),
         skips=st.booleans(),
-        coupling=st.sampled_from(Coupling),
+        coupling=st.sampled_from(Actuation),
     )
     def start(self, vehicle, warning_s, skips, coupling):
         self.rules_ = PolicySettings(warning_s, skips, vehicle=vehicle)

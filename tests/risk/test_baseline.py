@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from driver_vitals.risk.baseline import MOST_POINTS, Baseline
 from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.scores.baseline import MOST_POINTS, Baseline
 from support.stories import Story
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from driver_vitals.biosignals.events import TICK_S, SignalQuality, Variability, Vitals
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.prediction import forecast
 from driver_vitals.learning.runtime import Model, shipped_path
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.recordings.trends import TrendTable
-from driver_vitals.risk.forecast import Forecaster
+from driver_vitals.risk.scores.forecast import Forecaster
 from support.trends import sinking, small_model, vitals_of
 
 STEADY = vitals_of(np.full(8, 92))

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import Contact, Trend
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.runtime import shipped_path
 from driver_vitals.risk.events import Cause, Level
 from driver_vitals.vascular.events import Tone, VascularBeat

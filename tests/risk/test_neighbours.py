@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import savgol_filter
 from scipy.spatial.distance import cdist
 
-from driver_vitals.risk.neighbours import K, Neighbours, smooth
+from driver_vitals.risk.scores.neighbours import K, Neighbours, smooth
 
 HEALTHY = np.random.default_rng(0).multivariate_normal(
     [125.5, 1.045], [[7.8**2, 0.3], [0.3, 0.087**2]], 300

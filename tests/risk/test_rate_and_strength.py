@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from driver_vitals.evaluation.alerts_drives import watch_beats
+from driver_vitals.evaluation.alerts.drives import watch_beats
 from driver_vitals.risk.events import Cause, Condition, Level
 from support.stories import Story
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from driver_vitals.evaluation.alerts_drives import watch_signal
+from driver_vitals.evaluation.alerts.drives import watch_signal
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 

@@ -13,7 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from std_msgs.msg import String
 
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.events import Fault, State
 from driver_vitals.ros import qos
 from driver_vitals.ros.node import ERROR, OK

@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.chain import Chain
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.recordings.reader import open_recording
 from driver_vitals.response.events import State
@@ -20,7 +21,6 @@ from driver_vitals.risk.events import Alert, Level
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message
 from driver_vitals.ros.node import ERROR, WARN
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 from support.bags import START_NS, decoded_by_mcap, noise, our_bag, samples_of, seat_entries
 from support.graph import running_graph

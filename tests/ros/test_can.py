@@ -10,12 +10,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Bool
 
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.can_frames import CABIN, REQUEST, SIGNALS, STATUS, Frames
 from driver_vitals.response.events import Fault, Response, State, Trigger
 from driver_vitals.response.vehicle import Vehicle, VehicleSettings
 from driver_vitals.ros.adapters.can import Command
-from driver_vitals.ros.responder import ResponderNode
+from driver_vitals.ros.nodes.responder import ResponderNode
 
 
 class BrakeUnit:

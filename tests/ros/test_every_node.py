@@ -9,13 +9,13 @@ import pytest
 from rcl_interfaces.srv import DescribeParameters, GetParameters
 from sensor_msgs.msg import Imu
 
-from driver_vitals.graph import NODES
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.ros import qos
 from driver_vitals.ros.__main__ import node_class
 from driver_vitals.ros.node import ERROR
 from driver_vitals.ros.reference import parameter_file
-from driver_vitals.signals import SignalBlock
+from driver_vitals.wiring.nodes import NODES
 
 
 def quiet_block(index, rate_hz=1000.0):

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from driver_vitals.graph import MONITOR_NODES
 from driver_vitals.response.events import Fault, State
 from driver_vitals.risk.events import Level
 from driver_vitals.ros.node import ERROR
 from driver_vitals.sensor.protocols import COUNTER_RANGE
+from driver_vitals.wiring.nodes import MONITOR_NODES
 from support.seat_feed import RATE_HZ, SeatFeed, simulated_samples
 
 SPEED = 8

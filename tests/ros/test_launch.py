@@ -8,10 +8,10 @@ import psutil
 import pytest
 
 from driver_vitals.cli import main
-from driver_vitals.graph import MONITOR_NODES
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.events import State
 from driver_vitals.risk.events import Level
+from driver_vitals.wiring.nodes import MONITOR_NODES
 
 pytest.importorskip("launch_ros", reason="launch_ros comes with a ROS installation, not from PyPI")
 

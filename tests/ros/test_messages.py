@@ -6,10 +6,10 @@ from typing import get_args, get_origin, get_type_hints
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats, SignalBlock
 from driver_vitals.ros.messages import from_message, message_type, stamp_ns, to_message
-from driver_vitals.signals import Floats, SignalBlock
-from driver_vitals.topics import TOPICS
+from driver_vitals.wiring.topics import TOPICS
 
 BLOCK = SignalBlock(("left", "right"), 1000.0, 2500, np.arange(6.0).reshape(3, 2))
 

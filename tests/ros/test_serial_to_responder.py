@@ -5,11 +5,11 @@ import pytest
 from driver_vitals_msgs.srv import Calibrate
 
 from driver_vitals.cli import main
-from driver_vitals.graph import MONITOR_NODES
 from driver_vitals.response.events import State
 from driver_vitals.risk.events import Level
 from driver_vitals.ros.node import ERROR
 from driver_vitals.sensor.protocols import encode_binary
+from driver_vitals.wiring.nodes import MONITOR_NODES
 
 
 def sensor_says(graph, text):

@@ -7,7 +7,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Bool
 
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.events import State
 from support.responders import Rig
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from std_srvs.srv import Trigger
 
-from driver_vitals.evaluation.agreement import values
-from driver_vitals.evaluation.vascular_synthetic import wall_record
+from driver_vitals.comparison.agreement import values
+from driver_vitals.evaluation.vascular.synthetic import wall_record
 from driver_vitals.ros.node import ERROR, OK
 from driver_vitals.sensor.protocols import encode_binary, encode_stream_block
 from driver_vitals.vascular.events import Tone

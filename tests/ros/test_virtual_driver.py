@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from driver_vitals.signals import SEAT_CHANNELS
+from driver_vitals.core.signals import SEAT_CHANNELS
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 from driver_vitals.simulation.serial_port import PROTOCOLS
 

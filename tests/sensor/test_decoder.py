@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.sensor.clock import SampleClock
 from driver_vitals.sensor.decoder import SensorDecoder, SensorSettings
 from driver_vitals.sensor.imu import ImuAligner
 from driver_vitals.sensor.protocols import encode_binary, encode_text
-from driver_vitals.signals import SignalBlock
 
 ENCODERS = {"text": lambda _, samples: encode_text(samples), "binary": encode_binary}
 protocols = pytest.mark.parametrize("encode", ENCODERS.values(), ids=ENCODERS)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.sensor.framing import frame
 from driver_vitals.sensor.protocols import (
     SERIAL_SYNC,
@@ -18,7 +19,6 @@ from driver_vitals.sensor.protocols import (
     encode_text,
 )
 from driver_vitals.sensor.text import TextParser, parse_line
-from driver_vitals.signals import SignalBlock
 
 SAMPLES = np.random.default_rng(0).integers(-2000, 2000, (300, 3)).astype(float)
 cuts = st.lists(st.integers(0, 6000), max_size=20)

@@ -1,9 +1,9 @@
 import pytest
 
 from driver_vitals.cli import main
-from driver_vitals.errors import InputError
-from driver_vitals.graph import MONITOR_NODES
-from driver_vitals.plan import make_plan
+from driver_vitals.core.errors import InputError
+from driver_vitals.wiring.nodes import MONITOR_NODES
+from driver_vitals.wiring.plan import make_plan
 
 VEHICLE_FILE = """
 /**:

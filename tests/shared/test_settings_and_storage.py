@@ -2,10 +2,10 @@ from dataclasses import dataclass
 
 import pytest
 
-from driver_vitals.errors import InputError
-from driver_vitals.profiles import ProfileSettings
-from driver_vitals.settings import Settings, setting
-from driver_vitals.storage import atomic_write, load_document, save_document
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.profiles import ProfileSettings
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.storage import atomic_write, load_document, save_document
 
 
 @dataclass(frozen=True)

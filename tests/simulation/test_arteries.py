@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.simulation.arteries import verification
 from driver_vitals.simulation.arteries.anatomy import FAR_END, Anatomy, Artery, Probe, load_anatomy
 from driver_vitals.simulation.arteries.network import FIRST_PROBE_COLUMN, ArterialNetwork

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.simulator import breathing_rhythm
+from driver_vitals.core.errors import InputError
+from driver_vitals.evaluation.simulator.suite import breathing_rhythm
 from driver_vitals.simulation.circulation import RADIAL, SETTLING_S
 from driver_vitals.simulation.driver import MODELS, make_circulation
 from driver_vitals.simulation.parameters import Physiology

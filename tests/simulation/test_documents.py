@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.simulation.arteries.anatomy import load_anatomy
 from driver_vitals.simulation.documents import LARGEST_FILE_BYTES
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver

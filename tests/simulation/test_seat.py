@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.signal import butter, coherence, sosfiltfilt, welch
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.simulation.documents import shipped_names
 from driver_vitals.simulation.driver import MODELS, DriverSettings, VirtualDriver
 from driver_vitals.simulation.filters import band_power

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from driver_vitals.evaluation.simulator_diseases import disease_tables
+from driver_vitals.evaluation.simulator.diseases import disease_tables
 from driver_vitals.simulation.driver import make_circulation
 from driver_vitals.simulation.parameters import Physiology
 

@@ -9,10 +9,10 @@ from mcap_ros2.decoder import DecoderFactory
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.recordings.bags.definitions import installed_definition
 from driver_vitals.recordings.bags.own import INPUT_TYPES
 from driver_vitals.recordings.bags.writer import BagWriter
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
 
 START_NS = 1_700_000_000 * 10**9
 SEAT = "/driver_vitals/seat_signal"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from driver_vitals.evaluation.vascular_synthetic import Wall, wall_record
+from driver_vitals.evaluation.vascular.synthetic import Wall, wall_record
 
 REST = Wall()
 

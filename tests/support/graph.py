@@ -13,12 +13,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from driver_vitals.graph import NAMESPACE
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type, to_message
 from driver_vitals.ros.node import PEERS
-from driver_vitals.ros.processes import start_node, stop_processes
-from driver_vitals.topics import TOPICS
+from driver_vitals.ros.startup.processes import start_node, stop_processes
+from driver_vitals.wiring.nodes import NAMESPACE
+from driver_vitals.wiring.topics import TOPICS
 
 TIMEOUT_S = 300.0  # a cold numba cache on a busy machine
 

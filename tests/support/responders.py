@@ -2,11 +2,11 @@
 
 from std_srvs.srv import SetBool, Trigger
 
-from driver_vitals.graph import NAMESPACE
 from driver_vitals.response.events import Response, VehicleState
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type, stamp_ns
-from driver_vitals.ros.processes import start_node
+from driver_vitals.ros.startup.processes import start_node
+from driver_vitals.wiring.nodes import NAMESPACE
 
 SHARED_INPUTS = ("alert", "vitals", "blood_pressure", "blood_pressure_estimator/heartbeat")
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from driver_vitals.cli import main
-from driver_vitals.evaluation.vascular_synthetic import wall_record, windkessel_record
+from driver_vitals.evaluation.vascular.synthetic import wall_record, windkessel_record
 from driver_vitals.vascular.baseline import RATIOS
 from driver_vitals.vascular.comparison import paired_test
 from support.bedside import REST, changed_at, write_record

@@ -7,17 +7,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.agreement import known_median, values
+from driver_vitals.comparison.agreement import known_median, values
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.evaluation.bedside import bedside_records
-from driver_vitals.evaluation.vascular_synthetic import (
+from driver_vitals.evaluation.vascular.synthetic import (
     ASYMPTOTE_MMHG,
     INTERVAL_S,
     Wall,
     wall_record,
     windkessel_record,
 )
-from driver_vitals.signals import SignalBlock
 from driver_vitals.vascular.events import FitStatus
 from driver_vitals.vascular.monitor import VascularMonitor, VascularSettings
 from support.bedside import REST, pieces

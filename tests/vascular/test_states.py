@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.vascular_synthetic import wall_record
+from driver_vitals.core.errors import InputError
+from driver_vitals.evaluation.vascular.synthetic import wall_record
 from driver_vitals.learning.runtime import shipped_path
 from driver_vitals.vascular import training
 from driver_vitals.vascular.classifier import STATES, Classifier

@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from driver_vitals.analysis.drive import Job, Progress, Result, analyze_drive
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.tables import write_csv
+from driver_vitals.core.errors import InputError
+from driver_vitals.recordings.text.tables import write_csv
 
 _CONNECT_TIMEOUT_S = 15.0
 _WORKER_DIED = "the process that analysed it died, perhaps for lack of memory"

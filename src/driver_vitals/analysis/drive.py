@@ -20,13 +20,13 @@ from driver_vitals.analysis.vascular_report import add_lissajous_figure, vascula
 from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.chain import Chain
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.storage import save_document
 from driver_vitals.pressure.estimator import PressureSettings
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.timed_events import onto_drive, read_timed_events
 from driver_vitals.response.rehearsal import rehearse
 from driver_vitals.risk.inference import RiskSettings
-from driver_vitals.storage import save_document
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "drive summary", 1  # the version covers the folder's tables
 _SIGNAL_ROW_S, _BEAT_LIST_ROW_S = 1.0, 10.0  # between the rows of vitals.csv

@@ -12,8 +12,8 @@ from driver_vitals.analysis.reference import Reference
 from driver_vitals.analysis.report import Line, Page, Panel, Span, clock
 from driver_vitals.analysis.traces import Waves
 from driver_vitals.biosignals.events import TICK_S
-from driver_vitals.evaluation.agreement import figure
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.agreement import figure
+from driver_vitals.comparison.tables import Table
 from driver_vitals.recordings.timed_events import TimedEvents
 from driver_vitals.response.events import Response, State
 from driver_vitals.risk.events import Alert, Cause, Level

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 
 class Envelope:

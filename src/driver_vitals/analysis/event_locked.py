@@ -14,8 +14,8 @@ from math import nan
 
 import numpy as np
 
+from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.timed_events import TimedEvents
-from driver_vitals.signals import Floats
 
 BEFORE_S = (-9.0, -3.0)
 MEASURES = ("heart rate mean", "heart rate SD", "breathing mean", "breathing SD")

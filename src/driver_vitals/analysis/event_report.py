@@ -17,11 +17,11 @@ from driver_vitals.analysis.event_locked import (
     ratings_of,
 )
 from driver_vitals.analysis.report import Page, Plot, Points
-from driver_vitals.evaluation.agreement import figure
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.agreement import figure
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.names import to_key
-from driver_vitals.recordings.tables import write_csv
-from driver_vitals.signals import Floats
+from driver_vitals.recordings.text.tables import write_csv
 
 _PHASES = ("before", "during")
 _SMALLEST_P = 0.001

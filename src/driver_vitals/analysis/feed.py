@@ -13,12 +13,12 @@ import numpy as np
 
 from driver_vitals.biosignals.events import TICK_S, Beat
 from driver_vitals.chain import Chain, Event
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.pressure.events import CuffReading
-from driver_vitals.recordings.channels import SeatSignalMissing
+from driver_vitals.recordings.columns.channels import SeatSignalMissing
 from driver_vitals.recordings.reader import BeatList, ReadOptions, SignalRecording, open_recording
 from driver_vitals.response.events import Response, State
-from driver_vitals.signals import SignalBlock
 from driver_vitals.vascular.events import VascularBeat
 
 _BEATS_AT_ONCE = 256

@@ -11,7 +11,7 @@ from typing import Any
 from driver_vitals.analysis.traces import Rows
 from driver_vitals.biosignals.events import Beat, Vitals
 from driver_vitals.pressure.events import BloodPressure
-from driver_vitals.recordings.tables import csv_writer
+from driver_vitals.recordings.text.tables import csv_writer
 from driver_vitals.risk.events import Alert, Level, Risk
 
 BEAT_COLUMNS = (

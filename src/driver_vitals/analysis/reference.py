@@ -9,19 +9,19 @@ from driver_vitals.analysis.report import Page, Plot, Points
 from driver_vitals.analysis.traces import Rows
 from driver_vitals.biosignals.beat_list import BeatListExtractor
 from driver_vitals.biosignals.events import Vitals
-from driver_vitals.evaluation.agreement import HEADER, Agreement, figure
-from driver_vitals.evaluation.scoring import TOLERANCE_S, WARM_UP_S, BeatMatch, match_beats
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.agreement import HEADER, Agreement, figure
+from driver_vitals.comparison.beat_scoring import TOLERANCE_S, WARM_UP_S, BeatMatch, match_beats
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.beat_lists import annotation_files, read_annotations, read_beat_table
-from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.columns.time_columns import find_time_column
+from driver_vitals.recordings.formats.opening import open_sheet
 from driver_vitals.recordings.names import to_key
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.reader import is_beat_table
 from driver_vitals.recordings.sheets import listed
-from driver_vitals.recordings.time_columns import find_time_column
 from driver_vitals.recordings.timed_events import onto_drive
 from driver_vitals.recordings.trends import trend_of
-from driver_vitals.signals import Floats
 
 _INTERVAL, _BEAT_RATE = "interval_ms", "beat_rate_bpm"
 _COMPARED_EVERY_S = 10.0

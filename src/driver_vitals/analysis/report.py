@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from driver_vitals.evaluation.tables import Table
-from driver_vitals.signals import Floats
-from driver_vitals.storage import atomic_write
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import Floats
+from driver_vitals.core.storage import atomic_write
 
 _MAX_TIMED_POINTS = 30_000  # of a line with times of its own; more are thinned evenly
 _MAX_SCATTER_POINTS = 2_000

@@ -9,7 +9,7 @@ import numpy as np
 
 from driver_vitals.analysis.envelope import Envelope
 from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ, PulseWave, Vitals
-from driver_vitals.signals import Floats, SignalBlock
+from driver_vitals.core.signals import Floats, SignalBlock
 
 # At most 2.8 MB of a page, however long the drive.
 _CHANNEL_POINTS, _PULSE_POINTS = 1 << 17, 1 << 19

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from driver_vitals.analysis.report import Line, Page, Panel, Plot, Points, clock
-from driver_vitals.evaluation.agreement import figure
-from driver_vitals.signals import Floats
+from driver_vitals.comparison.agreement import figure
+from driver_vitals.core.signals import Floats
 from driver_vitals.vascular.events import FitStatus, VascularBeat
 
 _LOOPS_SHOWN = 5

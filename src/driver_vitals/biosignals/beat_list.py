@@ -5,10 +5,10 @@ from math import floor, inf, nan
 import numpy as np
 
 from driver_vitals.biosignals.events import Beat, PulseWave, SignalQuality, Vitals
-from driver_vitals.biosignals.trend import Trends
-from driver_vitals.biosignals.variability import Rhythm
-from driver_vitals.errors import InputError
-from driver_vitals.signals import Floats
+from driver_vitals.biosignals.measures.trend import Trends
+from driver_vitals.biosignals.measures.variability import Rhythm
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 
 LIST_TICK_S = 1.0
 GAP_S = 3.0  # a longer interval, under 20 bpm, is a dropout of the recording
@@ -65,5 +65,5 @@ class BeatListExtractor:
         else:
             signal, heart_rate_bpm = _PRESENT, self._rhythm.heart_rate_bpm(time_s)
         variability = self._rhythm.variability(time_s)
-        trend = self._trends.update(time_s, signal, None, heart_rate_bpm)
+        trend = self._trends.process(time_s, signal, None, heart_rate_bpm)
         return Vitals(time_s, signal, beats, _NO_WAVE, heart_rate_bpm, nan, variability, trend)

@@ -6,7 +6,7 @@ from math import nan
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 TICK_S = 0.25
 WAVE_RATE_HZ = 100.0

@@ -5,31 +5,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driver_vitals.biosignals.adaptive_method import AdaptiveDetector
-from driver_vitals.biosignals.detector import TICK, Detector, Roles
+from driver_vitals.biosignals.detectors.interface import TICK, Roles, SensorKind
+from driver_vitals.biosignals.detectors.registry import BUILT_IN, detector_class
 from driver_vitals.biosignals.events import TICK_S, Beat, SignalQuality, Vitals
-from driver_vitals.biosignals.posture import Posture
-from driver_vitals.biosignals.report_method import ReportDetector
+from driver_vitals.biosignals.measures.posture import Posture
+from driver_vitals.biosignals.measures.vitals import VitalsBuilder
 from driver_vitals.biosignals.resampling import RATE_HZ, Resampler
-from driver_vitals.biosignals.vitals import VitalsBuilder
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.plugins import DETECTORS
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
 
 LONGEST_GAP_S = 60.0  # of a longer gap only this much is ticked through
 _RATE_TOLERANCE = 0.02  # a clock that is slightly off does not put a sensor out of range
-_METHODS: dict[str, type[AdaptiveDetector | ReportDetector]] = {
-    "adaptive": AdaptiveDetector,
-    "report": ReportDetector,
-}
 
 
 @dataclass(frozen=True)
 class ExtractorSettings(Settings):
     method: str = setting(
         "adaptive",
-        "Beat detector: adaptive learns the driver's beat; report is the published filter chain.",
-        choices=tuple(_METHODS),
+        "Beat detector: adaptive learns the driver's beat; kaneko (or report) is the "
+        "published filter chain. Or one of your own: an entry point, or module:Class.",
+        choices=tuple(BUILT_IN[SensorKind.VIBRATION]),
+        plugins=DETECTORS,
     )
 
 
@@ -58,7 +56,7 @@ class Extractor:
         else:
             stream, events = _Stream(block, self._settings.method), []
         self._current = block, stream
-        return events + stream.take(block.samples)
+        return events + stream.process(block.samples)
 
 
 class _Stream:
@@ -76,7 +74,7 @@ class _Stream:
             )
         self._rate_hz, self._width = float(rate_hz), len(block.channels)
         self._roles = Roles.of(block.channels)
-        self._detector: Detector = _METHODS[method](self._roles)
+        self._detector = detector_class(SensorKind.VIBRATION, method)(self._roles)
         self._posture, self._builder = Posture(self._roles.bodies), VitalsBuilder()
         self._beats: list[Beat] = []
         self._index = self._ticks_heard = 0
@@ -96,24 +94,26 @@ class _Stream:
             return []
         longest = round(LONGEST_GAP_S * self._rate_hz)
         if stop - start <= longest + self._rate_hz:
-            return self.take(np.full((stop - start, self._width), np.nan))
-        events = self.take(np.full((longest, self._width), np.nan))
+            return self.process(np.full((stop - start, self._width), np.nan))
+        events = self.process(np.full((longest, self._width), np.nan))
         while self._filled:
-            events += self.take(np.full((1, self._width), np.nan))
+            events += self.process(np.full((1, self._width), np.nan))
         self._start_at(stop)
         return events
 
-    def take(self, samples: Floats) -> list[Beat | Vitals]:
+    def process(self, samples: Floats) -> list[Beat | Vitals]:
         values, faults = self._resampler.process(samples)
         events: list[Beat | Vitals] = []
         start, count = 0, values.shape[1]
         while start < count:
             stop = min(count, start + TICK - self._filled)
-            self._posture.take(values, faults, start, stop)
-            for at, interval_s, *measures in self._detector.take(values, faults, start, stop):
-                time_s = self._origin_s + at / RATE_HZ
-                is_broken = time_s - interval_s < self._missing_s < time_s + TICK_S
-                beat = Beat(time_s, self._index, math.nan if is_broken else interval_s, *measures)
+            self._posture.process(values, faults, start, stop)
+            for found in self._detector.process(values, faults, start, stop):
+                time_s = self._origin_s + found.at / RATE_HZ
+                is_broken = time_s - found.interval_s < self._missing_s < time_s + TICK_S
+                interval_s = math.nan if is_broken else found.interval_s
+                measures = found.quality, found.strength, found.amplitude, found.amplitude_noise
+                beat = Beat(time_s, self._index, interval_s, *measures)
                 self._index += 1
                 self._beats.append(beat)
                 events.append(beat)
@@ -143,4 +143,6 @@ class _Stream:
             contact,
         )
         beats, self._beats = tuple(self._beats), []
-        events.append(self._builder.tick(self._ticks * TICK_S, signal, beats, posture.body, pulse))
+        events.append(
+            self._builder.process(self._ticks * TICK_S, signal, beats, posture.body, pulse)
+        )

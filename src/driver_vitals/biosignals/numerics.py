@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
 

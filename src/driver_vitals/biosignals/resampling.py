@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driver_vitals.biosignals.numerics import dot
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 
 RATE_HZ = 200.0
 MISSING, FLAT, CLIPPED = 1, 2, 4  # bits of a sample's faults

@@ -16,13 +16,13 @@ from driver_vitals.analysis.event_report import write_pooled_page
 from driver_vitals.analysis.folders import BATCH_EVENTS_PAGE, BATCH_TABLE, result_folders, stem_of
 from driver_vitals.analysis.report import clock
 from driver_vitals.biosignals.extractor import ExtractorSettings
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.pressure.calibration import check_cuff
 from driver_vitals.pressure.estimator import PressureSettings
-from driver_vitals.recordings.cells import clean
 from driver_vitals.recordings.options import add_read_arguments, read_options
-from driver_vitals.risk.forecast import Forecaster
+from driver_vitals.recordings.text.cells import clean
 from driver_vitals.risk.inference import RiskSettings
+from driver_vitals.risk.scores.forecast import Forecaster
 
 _PER_INPUT = "{dir} and {stem} stand for each input's folder and name"
 
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, type=Path, metavar="DIR", help="results go to DIR/<stem>/")
     add("--cuff", metavar="120/80", help="cuff reading in mmHg at the start, for blood pressure")
     add("--no-report", action="store_true", help="write no report.html")
-    add("--method", default=method, choices=method_rule.choices, help="how beats are found")
+    add("--method", default=method, help=method_rule.description)
     add("--model", type=Path, metavar="ONNX", help="forecast model in place of the shipped one")
     add("--driver", default="", metavar="NAME", help="use and update this driver's profile")
     add(

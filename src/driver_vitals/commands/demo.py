@@ -7,8 +7,8 @@ import tempfile
 from pathlib import Path
 
 from driver_vitals.commands.graph_options import add_options, given_options, require_ros
-from driver_vitals.plan import make_plan, options_of
 from driver_vitals.response.events import State
+from driver_vitals.wiring.plan import make_plan, options_of
 
 # Clear of the low ids that vehicles use, and of the ports that Linux hands out.
 SPARE_DOMAINS = range(20, 100)
@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.pop("ROS_STATIC_PEERS", None)
     domain = os.environ.setdefault("ROS_DOMAIN_ID", str(random.choice(SPARE_DOMAINS)))
-    from driver_vitals.ros.console import run_plan
+    from driver_vitals.ros.startup.console import run_plan
 
     with tempfile.TemporaryDirectory(prefix="driver_vitals_") as scratch:
         plan = make_plan("simulation", given_options(arguments), Path(scratch))

@@ -13,11 +13,11 @@ from driver_vitals.analysis.folders import result_folders
 from driver_vitals.analysis.reference import Comparison
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.commands.analyze import beside, pressure_settings
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.agreement import HEADER, Agreement, figure, plot_agreements
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.agreement import HEADER, Agreement, figure, plot_agreements
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.storage import atomic_write
 from driver_vitals.recordings.options import add_read_arguments, read_options
-from driver_vitals.storage import atomic_write
 
 SUITES = {
     "beats": "beat detection, clean and under road vibration",
@@ -32,6 +32,10 @@ SUITES = {
 GROUPS = {
     "signals": ("beats", "breathing", "variability", "pressure"),
     "risk": ("alerts", "forecast"),
+}
+_MODULES = {
+    "beats": "beats",
+    **{n: f"vitals.{n}" for n in ("breathing", "variability", "pressure")},
 }
 DEFAULT_DATA = Path("../shared/data")
 _EXAMPLES = """\
@@ -70,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--cuff", metavar="120/80", help="cuff reading in mmHg at the start, for blood pressure")
     method, rule = ExtractorSettings.rules()["method"]
-    add("--method", default=method, choices=rule.choices, help="how beats are found")
+    add("--method", default=method, help=rule.description)
     add_read_arguments(parser)
 
 
@@ -93,7 +97,7 @@ def _run_suites(arguments: argparse.Namespace) -> int:
     if suites.keys() != {"simulator"} and not data.is_dir():
         raise InputError(f"{data}: no such folder; give the public recordings with --data DIR")
     for name in suites:
-        module = import_module(f"driver_vitals.evaluation.{name}")
+        module = import_module(f"driver_vitals.evaluation.{_MODULES.get(name, f'{name}.suite')}")
         _show(module.run_suite(data, arguments.out, arguments.quick), arguments.out, name)
     return 0
 

@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from driver_vitals.errors import InputError
-from driver_vitals.plan import OPTIONS, flag
+from driver_vitals.core.errors import InputError
+from driver_vitals.wiring.plan import OPTIONS, flag
 
 
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:

@@ -5,11 +5,11 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.prediction import forecast, shipped_forecast
 from driver_vitals.learning.runtime import SHIPPED_FORECASTS, Model, shipped_path
 from driver_vitals.recordings.options import add_read_arguments, read_options
-from driver_vitals.recordings.tables import CsvWriter
+from driver_vitals.recordings.text.tables import CsvWriter
 from driver_vitals.recordings.trends import read_trend
 
 

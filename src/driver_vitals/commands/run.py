@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from driver_vitals.commands.graph_options import add_options, given_options, require_ros
-from driver_vitals.errors import InputError
-from driver_vitals.plan import OPTIONS, make_plan, options_of
+from driver_vitals.core.errors import InputError
+from driver_vitals.wiring.plan import OPTIONS, make_plan, options_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     if misplaced := sorted(texts.keys() - options_of(mode).keys()):
         raise InputError(f"--{misplaced[0]} goes with {'--port' if arguments.path else '--replay'}")
     require_ros()
-    from driver_vitals.ros.console import run_plan
+    from driver_vitals.ros.startup.console import run_plan
 
     with tempfile.TemporaryDirectory(prefix="driver_vitals_") as scratch:
         return run_plan(make_plan(mode, texts, Path(scratch))).status or 0

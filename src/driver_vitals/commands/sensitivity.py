@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.tables import write_csv
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.storage import atomic_write
+from driver_vitals.recordings.text.tables import write_csv
 from driver_vitals.simulation.driver import MODEL_HELP, MODELS, DriverSettings
 from driver_vitals.simulation.scenario import load_physiology
 from driver_vitals.simulation.sensitivity import Effect, Outcome, Study
-from driver_vitals.storage import atomic_write
 
 PERCENT_LIMITS = (0.1, 90.0)
 DURATION_LIMITS_S = (20.0, 3600.0)

@@ -13,9 +13,10 @@ from typing import IO
 import numpy as np
 from tqdm import tqdm
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.tables import CsvWriter, csv_writer
-from driver_vitals.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
+from driver_vitals.core.storage import atomic_write
+from driver_vitals.recordings.text.tables import CsvWriter, csv_writer
 from driver_vitals.simulation.documents import shipped_names
 from driver_vitals.simulation.driver import (
     MODEL_HELP,
@@ -27,7 +28,6 @@ from driver_vitals.simulation.driver import (
 )
 from driver_vitals.simulation.serial_port import PROTOCOLS, VirtualPort
 from driver_vitals.simulation.timeline import LONGEST_DRIVE_S
-from driver_vitals.storage import atomic_write
 
 FILE_STEP_S, PORT_STEP_S = 10.0, 0.02
 PORT_LINGER_S = 0.5  # closing a terminal discards what its reader has not yet taken

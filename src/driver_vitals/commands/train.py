@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.learning.export import export
 from driver_vitals.learning.hypotension import (
     HOUR_AHEAD,

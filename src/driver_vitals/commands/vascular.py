@@ -10,13 +10,13 @@ import numpy as np
 
 from driver_vitals.analysis.folders import result_folders
 from driver_vitals.analysis.vascular_report import write_vascular_report
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation.agreement import figure
-from driver_vitals.evaluation.tables import Table
+from driver_vitals.comparison.agreement import figure
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.options import ReadOptions, add_read_arguments, read_options
 from driver_vitals.recordings.reader import SignalRecording, open_recording
-from driver_vitals.recordings.tables import write_csv
-from driver_vitals.vascular.comparison import Condition, match_pair, paired_test
+from driver_vitals.recordings.text.tables import write_csv
+from driver_vitals.vascular.comparison import Session, match_pair, paired_test
 from driver_vitals.vascular.events import FitStatus, VascularBeat
 from driver_vitals.vascular.monitor import VascularMonitor, VascularSettings
 
@@ -107,8 +107,8 @@ def _summary(beats: list[VascularBeat], settings: VascularSettings) -> str:
     return text + "; states by a model trained on simulated data" * beats[0].simulated_model
 
 
-def _report_comparison(pairs: list[list[Condition]], out: Path) -> None:
-    names = [item.name for item in fields(Condition)]
+def _report_comparison(pairs: list[list[Session]], out: Path) -> None:
+    names = [item.name for item in fields(Session)]
     header = [f"{side}_{name}" for side in ("first", "second") for name in names]
     rows = [[getattr(side, name) for side in pair for name in names] for pair in pairs]
     write_csv(out / "comparison.csv", header, rows)

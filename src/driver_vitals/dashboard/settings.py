@@ -4,8 +4,8 @@ import ipaddress
 import re
 from dataclasses import dataclass
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
 
 
 def is_loopback(host: str) -> bool:

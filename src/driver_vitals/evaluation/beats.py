@@ -10,12 +10,12 @@ import numpy as np
 
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.biosignals.extractor import Extractor, ExtractorSettings
-from driver_vitals.errors import InputError
-from driver_vitals.evaluation import road
-from driver_vitals.evaluation.agreement import HEADER, Agreement, figure, percent, plot_agreements
-from driver_vitals.evaluation.scoring import BeatScore, match_beats, score_beats
-from driver_vitals.evaluation.tables import Table
-from driver_vitals.signals import IMU_CHANNEL, SEAT_CHANNELS, Floats, SignalBlock
+from driver_vitals.comparison.agreement import HEADER, Agreement, figure, percent, plot_agreements
+from driver_vitals.comparison.beat_scoring import BeatScore, match_beats, score_beats
+from driver_vitals.comparison.tables import Table
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import IMU_CHANNEL, SEAT_CHANNELS, Floats, SignalBlock
+from driver_vitals.evaluation.rendering import road
 from driver_vitals.simulation.seat import Ride, render_seat
 
 DEFAULT, REPORT = "adaptive", "report"

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.recordings.reader import ReadOptions, SignalRecording, open_recording
-from driver_vitals.signals import SignalBlock
 
 QUICK_EVERY = 8
 

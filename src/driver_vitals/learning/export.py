@@ -7,6 +7,8 @@ import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
+from driver_vitals.core.signals import Floats
+from driver_vitals.core.storage import atomic_write
 from driver_vitals.learning.inputs import (
     VARIANCE_FLOOR,
     Normalisation,
@@ -18,8 +20,6 @@ from driver_vitals.learning.inputs import (
 from driver_vitals.learning.runtime import BLANK_CHECKSUM, INPUT, OUTPUT, checksum
 from driver_vitals.learning.spec import CHECKSUM, ModelSpec
 from driver_vitals.learning.training import Network
-from driver_vitals.signals import Floats
-from driver_vitals.storage import atomic_write
 
 # Old enough for every onnxruntime that the project supports.
 _OPSET, _IR_VERSION = 13, 8

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.mining import Series, draw
 from driver_vitals.learning.series import (
     MEAN_PRESSURE,
@@ -25,7 +26,6 @@ from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.learning.tables import gridded
 from driver_vitals.learning.training import Network, TrainingSettings
 from driver_vitals.recordings.trends import read_trend
-from driver_vitals.signals import Floats
 
 STEP_S = 60.0
 LOW_MMHG = 60.0

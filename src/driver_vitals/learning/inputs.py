@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.spec import ModelSpec
-from driver_vitals.signals import Floats
 
 VARIANCE_FLOOR = 1e-9  # of the mean square: above the rounding error of a flat stretch
 _DERIVATIVE_TAPS = np.array([-1, -1, -1, 0, 0, 0, 1, 1, 1]) / 18  # oldest row first

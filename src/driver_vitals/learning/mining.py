@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.recurrence import Labels
 from driver_vitals.learning.series import (
     Flags,
@@ -17,7 +18,6 @@ from driver_vitals.learning.series import (
 )
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.learning.training import Network, TrainingSettings, fit, weight_shape
-from driver_vitals.signals import Floats
 
 
 @dataclass(frozen=True, eq=False)

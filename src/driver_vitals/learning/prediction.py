@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.runtime import Model
 from driver_vitals.learning.series import (
     MEAN_PRESSURE,
@@ -20,7 +21,6 @@ from driver_vitals.learning.series import (
 )
 from driver_vitals.learning.spec import MAX_ROWS, ModelSpec
 from driver_vitals.recordings.trends import TrendTable
-from driver_vitals.signals import Floats
 
 _STALE_HORIZONS = 3  # a last reading older than this says nothing of the file's end
 _COARSE = 1.5  # times a step: further apart than this, readings are not neighbours

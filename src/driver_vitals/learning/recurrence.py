@@ -12,7 +12,7 @@ Samples lie on the last axis, which keeps every operation on long contiguous run
 import numpy as np
 from numpy.typing import NDArray
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 Labels = NDArray[np.intp]
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.resources import resource_path
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.spec import CHECKSUM, ModelSpec
-from driver_vitals.resources import resource_path
-from driver_vitals.signals import Floats
 
 INPUT, OUTPUT = "rows", "posteriors"
 MAX_MODEL_BYTES = 64 << 20

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.spec import ModelSpec
-from driver_vitals.signals import Floats
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 FORMAT = "driver_vitals.rllgmn"
 FORMAT_VERSION = 1

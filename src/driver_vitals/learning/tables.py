@@ -8,19 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.mining import Series
 from driver_vitals.learning.series import VITALS, on_grid, own_step_s, plausible, require_columns
 from driver_vitals.learning.spec import MAX_CLASSES, ModelSpec
-from driver_vitals.recordings.cells import is_missing
-from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.columns.time_columns import find_time_column
+from driver_vitals.recordings.formats.opening import open_sheet
 from driver_vitals.recordings.names import to_key
 from driver_vitals.recordings.options import NO_TIME_COLUMN, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
-from driver_vitals.recordings.tables import TextTable
-from driver_vitals.recordings.time_columns import find_time_column
+from driver_vitals.recordings.text.cells import is_missing
+from driver_vitals.recordings.text.tables import TextTable
 from driver_vitals.recordings.trends import trend_of
-from driver_vitals.signals import Floats
 
 MAX_SERIES_ROWS = 5_000_000
 _NO_EVENT = ("normal", "none", "stable", "healthy", "ok", "正常", "なし")

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.inputs import Normalisation, expand, filtered
 from driver_vitals.learning.recurrence import Labels, log_posteriors, loss_and_gradient
 from driver_vitals.learning.spec import ModelSpec
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import Floats
 
 MAX_NUMBERS = 100_000_000  # held during training, at 8 bytes each
 _INITIAL_SPREAD = 0.1  # enough to tell the states and components apart

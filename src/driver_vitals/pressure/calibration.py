@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import isfinite
 from pathlib import Path
 
-from driver_vitals.errors import InputError
-from driver_vitals.storage import load_document, save_document
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.storage import load_document, save_document
 
 SYSTOLIC_RANGE_MMHG = (60.0, 260.0)
 DIASTOLIC_RANGE_MMHG = (25.0, 160.0)

@@ -12,8 +12,10 @@ from math import inf, isfinite
 import numpy as np
 
 from driver_vitals.biosignals.events import Beat, Contact, PulseWave, Vitals
-from driver_vitals.biosignals.variability import DOUBTFUL_QUALITY
-from driver_vitals.errors import InputError
+from driver_vitals.biosignals.measures.variability import DOUBTFUL_QUALITY
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.profiles import ProfileSettings
+from driver_vitals.core.settings import setting
 from driver_vitals.pressure.calibration import (
     DIASTOLIC_RANGE_MMHG,
     FILE_NAME,
@@ -25,8 +27,6 @@ from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureSt
 from driver_vitals.pressure.model import Anchor
 from driver_vitals.pressure.size import PulseSize
 from driver_vitals.pressure.wave import WaveScaler
-from driver_vitals.profiles import ProfileSettings
-from driver_vitals.settings import setting
 
 SAME_POSTURE_RATIO = 1.2  # a size within this factor of that before a movement is the same posture
 MAX_RATIO = 2.2  # of the size at the cuff reading: only a firmer contact explains more

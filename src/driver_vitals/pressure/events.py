@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from math import nan
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 
 class PressureStatus(IntEnum):

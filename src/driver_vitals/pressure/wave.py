@@ -11,9 +11,9 @@ from math import exp
 import numpy as np
 
 from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ, PulseWave
-from driver_vitals.jit import kernel
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.pressure.events import BloodPressure, PressureWave
-from driver_vitals.signals import Floats
 
 SPAN_S = 2.0  # holds a whole beat at any rate from 30 bpm
 BLUR_S = 0.08  # the time constant of the envelope of a band 4 Hz wide

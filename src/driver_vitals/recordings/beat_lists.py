@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.binary import reading
-from driver_vitals.recordings.clocks import DAY_S
-from driver_vitals.recordings.formats import has_wfdb_header, wfdb_record
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
+from driver_vitals.recordings.columns.time_columns import require_order, seconds_per_unit
+from driver_vitals.recordings.formats.binary import reading
+from driver_vitals.recordings.formats.opening import has_wfdb_header, wfdb_record
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
-from driver_vitals.recordings.time_columns import require_order, seconds_per_unit
-from driver_vitals.signals import Floats
+from driver_vitals.recordings.text.clocks import DAY_S
 
 MAX_DAYS = 31
 _ANNOTATORS = (".qrs", ".ecg", ".ari", ".atr", ".qrsc", ".wqrs", ".gqrs", ".sqrs", ".xqrs", ".ann")

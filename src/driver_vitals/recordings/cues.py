@@ -7,7 +7,8 @@ from itertools import count
 from math import inf
 from typing import Any
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.recordings.bags.own import (
     CUFF_TOPIC,
     IMU_TOPIC,
@@ -16,7 +17,6 @@ from driver_vitals.recordings.bags.own import (
     Input,
 )
 from driver_vitals.recordings.bags.storage import NS_PER_S
-from driver_vitals.signals import SignalBlock
 
 MAX_SILENCE_S = 10.0  # a longer gap in the signal is not sat out
 # A cuff reading must be there before the stream reaches its time, and IMU readings before the

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from driver_vitals.signals import SEAT_CHANNELS
+from driver_vitals.core.signals import SEAT_CHANNELS
 
 UNDECODED = "\ufffd"  # stands for bytes of an unknown code page
 OTHER_UNIT = "other"  # of a signal, which is never converted

@@ -5,7 +5,7 @@ import codecs
 import math
 from dataclasses import dataclass, fields
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 NO_TIME_COLUMN = "none"

@@ -6,7 +6,8 @@ from math import nan
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import BEDSIDE_CHANNELS, MIN_RATE_HZ, SignalBlock
 from driver_vitals.recordings import bags
 from driver_vitals.recordings.beat_lists import (
     BeatList,
@@ -14,14 +15,22 @@ from driver_vitals.recordings.beat_lists import (
     read_annotations,
     read_beat_table,
 )
-from driver_vitals.recordings.channels import (
+from driver_vitals.recordings.columns.channels import (
     SINGLE_CHANNEL,
     TREND_COLUMNS,
     bedside_channels,
     seat_channels,
     value_columns,
 )
-from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.columns.time_columns import (
+    find_time_column,
+    rises,
+    seconds_per_unit,
+    stamps_s,
+    usual_step,
+)
+from driver_vitals.recordings.columns.timeline import Timeline, fit_timeline
+from driver_vitals.recordings.formats.opening import open_sheet
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.resampling import (
     HIGHEST_RATE_HZ,
@@ -30,15 +39,6 @@ from driver_vitals.recordings.resampling import (
     usable_rate_hz,
 )
 from driver_vitals.recordings.sheets import Column, Sheet, listed
-from driver_vitals.recordings.time_columns import (
-    find_time_column,
-    rises,
-    seconds_per_unit,
-    stamps_s,
-    usual_step,
-)
-from driver_vitals.recordings.timeline import Timeline, fit_timeline
-from driver_vitals.signals import BEDSIDE_CHANNELS, MIN_RATE_HZ, SignalBlock
 
 if TYPE_CHECKING:
     from driver_vitals.recordings.bags.own import BagSignal

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, Floats
+from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, Floats
 
 LOWEST_RATE_HZ = 0.98 * MIN_RATE_HZ  # a logger set to the minimum, with a slow clock
 HIGHEST_RATE_HZ = 200_000.0

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.names import UNDECODED, role_and_unit, to_key, to_unit
-from driver_vitals.signals import Floats
 
 MAX_WHOLE_ROWS = 20_000_000  # of tables that are held in memory; signals are streamed
 UNKNOWN_ENCODING = "not UTF-8 or Shift-JIS; give --encoding, such as cp1252"

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.cells import clean
-from driver_vitals.recordings.channels import value_columns
-from driver_vitals.recordings.clocks import DAY_S
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
+from driver_vitals.recordings.columns.channels import value_columns
+from driver_vitals.recordings.columns.time_columns import find_time_column, seconds_per_unit
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, listed
-from driver_vitals.recordings.tables import TextTable
-from driver_vitals.recordings.time_columns import find_time_column, seconds_per_unit
-from driver_vitals.signals import Floats
+from driver_vitals.recordings.text.cells import clean
+from driver_vitals.recordings.text.clocks import DAY_S
+from driver_vitals.recordings.text.tables import TextTable
 
 DEFAULT_DURATION_S = 6.0  # the report's time of presentation
 MAX_EVENTS, MAX_KINDS, MAX_RATINGS = 10_000, 12, 32

@@ -7,20 +7,24 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.channels import (
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
+from driver_vitals.recordings.columns.channels import (
     TREND_COLUMNS,
     mapped_by_flag,
     mapped_by_name,
     value_columns,
 )
-from driver_vitals.recordings.clocks import DAY_S
-from driver_vitals.recordings.formats import open_sheet
+from driver_vitals.recordings.columns.time_columns import (
+    find_time_column,
+    require_order,
+    seconds_per_unit,
+)
+from driver_vitals.recordings.formats.opening import open_sheet
 from driver_vitals.recordings.names import UNDECODED, to_key
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet, listed
-from driver_vitals.recordings.time_columns import find_time_column, require_order, seconds_per_unit
-from driver_vitals.signals import Floats
+from driver_vitals.recordings.text.clocks import DAY_S
 
 _KNOWN_COLUMNS = (*TREND_COLUMNS, "breaths_per_min")
 _MMHG_PER_KPA = 7.50062

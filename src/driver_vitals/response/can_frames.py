@@ -6,7 +6,7 @@ from typing import Any
 import cantools
 from crccheck.crc import Crc8SaeJ1850
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.response.events import Fault, State
 from driver_vitals.response.settings import CAR_LIMIT_MPS2
 

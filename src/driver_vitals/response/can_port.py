@@ -6,7 +6,7 @@ from typing import Any
 
 import can
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 REOPEN_S = 1.0
 MOST_FRAMES = 2000  # a step; a full bus at 1 Mbit/s brings under 1000

@@ -5,7 +5,7 @@ from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.response.events import Fault, Response, State
 from driver_vitals.response.memory import Memory, Saved
 from driver_vitals.response.policy import Status

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.storage import load_document
 from driver_vitals.response.events import State, Trigger
-from driver_vitals.storage import load_document
 
 FORMAT, VERSION = "responder state", 1
 SIZE = 256  # within one sector, so a write is never torn

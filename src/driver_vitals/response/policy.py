@@ -34,7 +34,7 @@ PRESSED_ACCELERATOR = 0.1
 ASSUMED_SPEED_KMH = 60  # gives a stop with no vehicle its length
 
 
-class Coupling(Enum):
+class Actuation(Enum):
     NO_VEHICLE = "no vehicle"
     OBSERVING = "observing"
     ACTUATING = "actuating"
@@ -61,7 +61,7 @@ class Policy:
     def __init__(
         self,
         settings: PolicySettings,
-        coupling: Coupling = Coupling.ACTUATING,
+        coupling: Actuation = Actuation.ACTUATING,
         on_transition: Callable[[Status, Status], None] = lambda old, new: None,
         patience: float = 1.0,
     ) -> None:
@@ -165,7 +165,7 @@ class Policy:
             muted_s=max(self._alerts.episode.muted_s(now_s), self._external.muted_s(now_s)),
             deceleration_mps2=self._demand_mps2,
             speed_mps=speed_mps,
-            actuating=self._coupling is Coupling.ACTUATING,
+            actuating=self._coupling is Actuation.ACTUATING,
             advise_break=state is State.MONITORING and self._alerts.advises_break(now_s),
             driver_alarm=alarmed,
             passenger_notice=alarmed,
@@ -192,14 +192,14 @@ class Policy:
 
     def _imagined_stop_is_over(self, now_s: float) -> bool:
         lost_kmh = (now_s - self._entered_s) * self._braking.deceleration_mps2 * KMH_PER_MPS
-        return self._coupling is Coupling.NO_VEHICLE and lost_kmh >= ASSUMED_SPEED_KMH
+        return self._coupling is Actuation.NO_VEHICLE and lost_kmh >= ASSUMED_SPEED_KMH
 
     def _faults(self, now_s: float) -> dict[Fault, str]:
         state = self.status.state
         faults = {} if state is State.OFF else self._alerts.faults(now_s)
-        if self._coupling is not Coupling.NO_VEHICLE and isnan(self._motion.speed_mps(now_s)):
+        if self._coupling is not Actuation.NO_VEHICLE and isnan(self._motion.speed_mps(now_s)):
             faults[Fault.NO_VEHICLE] = "the vehicle reports no speed"
-        requested = self._coupling is Coupling.ACTUATING and state is State.DECELERATING
+        requested = self._coupling is Actuation.ACTUATING and state is State.DECELERATING
         if requested and self._motion.fails_to_slow(now_s):
             faults[Fault.NOT_SLOWING] = "a stop is requested, but the vehicle is not slowing"
         faults |= self._outer_faults
@@ -219,7 +219,7 @@ class Policy:
 
     def _enter(self, status: Status, now_s: float) -> Reply:
         """The one place where the state changes."""
-        if status.state in STOP_STATES and self._coupling is not Coupling.ACTUATING:
+        if status.state in STOP_STATES and self._coupling is not Actuation.ACTUATING:
             status = replace(status, cause=f"{status.cause} (observing: no stop is requested)")
         old, self.status = self.status, status
         self._entered_s = self._stepped_s = now_s

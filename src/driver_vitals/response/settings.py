@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
 
 KMH_PER_MPS = 3.6
 SHORTEST_WARNING_S = 3.2  # reports on production buses

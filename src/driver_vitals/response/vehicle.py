@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from math import ceil, exp
 
+from driver_vitals.core.settings import Settings, setting
 from driver_vitals.response.events import Response, VehicleState
 from driver_vitals.response.settings import KMH_PER_MPS
-from driver_vitals.settings import Settings, setting
 
 STEP_S = 0.02
 MOST_STEPS = 500  # a very fast simulation takes longer ones

@@ -36,7 +36,7 @@ class Availability:
         self._good_s = self._bad_s = -inf
         self._finding: Finding | None = UNAVAILABLE[Cause.WARMING_UP]
 
-    def update(
+    def process(
         self, now_s: float, step_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
     ) -> Finding | None:
         self._time_search(step_s, signal, silent_s, seat_empty)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from driver_vitals.profiles import ProfileSettings
-from driver_vitals.settings import setting
+from driver_vitals.core.profiles import ProfileSettings
+from driver_vitals.core.settings import setting
 
 
 @dataclass(frozen=True)
@@ -19,4 +19,8 @@ class RiskSettings(ProfileSettings):
     )
     sustained_s: float = setting(
         9.0, "How long an extreme rate or a collapsed pulse must last.", 5.0, 30.0
+    )
+    extra_rules: str = setting(
+        "",
+        "Rules of your own, apart by commas: entry points of driver_vitals.rules, or module:Class.",
     )

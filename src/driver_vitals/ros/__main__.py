@@ -6,13 +6,13 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from driver_vitals.errors import InputError
-from driver_vitals.graph import NODES
+from driver_vitals.core.errors import InputError
+from driver_vitals.wiring.nodes import NODES
 
 
 def node_class(name: str) -> Any:
-    """The class of a node: `seat_sensor` is `ros.seat_sensor.SeatSensorNode`."""
-    module = import_module(f"driver_vitals.ros.{name}")
+    """The class of a node: `seat_sensor` is `ros.nodes.seat_sensor.SeatSensorNode`."""
+    module = import_module(f"driver_vitals.ros.nodes.{name}")
     return getattr(module, name.title().replace("_", "") + "Node")
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 
+from driver_vitals.core.settings import Settings, setting
 from driver_vitals.ros import qos
 from driver_vitals.ros.node import DIAGNOSTICS_PERIOD_S, PEERS, StageNode
-from driver_vitals.settings import Settings, setting
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 import driver_vitals_msgs.msg
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.signals import Floats, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats, SignalBlock
 
 E = TypeVar("E")
 Convert = Callable[[Any], Any]

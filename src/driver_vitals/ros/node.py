@@ -10,14 +10,14 @@ from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from driver_vitals.errors import InputError
-from driver_vitals.graph import NAMESPACE
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S, from_message, message_type, stamp_ns, to_message
 from driver_vitals.ros.parameters import S, declare_settings
 from driver_vitals.ros.ticker import Ticker
-from driver_vitals.settings import Settings
-from driver_vitals.topics import TOPICS
+from driver_vitals.wiring.nodes import NAMESPACE
+from driver_vitals.wiring.topics import TOPICS
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 DIAGNOSTICS_PERIOD_S = 1.0

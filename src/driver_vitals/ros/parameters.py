@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 
-from driver_vitals.settings import Rule, Settings
+from driver_vitals.core.settings import Rule, Settings
 
 S = TypeVar("S", bound=Settings)
 

@@ -3,9 +3,9 @@
 import json
 import textwrap
 
-from driver_vitals.graph import NODES
+from driver_vitals.core.settings import Rule
 from driver_vitals.ros.__main__ import node_class
-from driver_vitals.settings import Rule
+from driver_vitals.wiring.nodes import NODES
 
 HEADING = """\
 # Every parameter of every node, at its default. `make config` writes this file from the source.

@@ -3,13 +3,13 @@
 import time
 from dataclasses import dataclass
 
+from driver_vitals.core.settings import setting
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.risk.events import Alert
 from driver_vitals.ros.gate import GateSettings, StartGate
 from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import OK, WARN, Health, StageNode
 from driver_vitals.ros.ticker import Finished
-from driver_vitals.settings import setting
-from driver_vitals.signals import SignalBlock
 
 PERIOD_S = 0.05
 # Far less than the queues hold, so that no speed overflows them.

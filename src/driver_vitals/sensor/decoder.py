@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.sensor.protocols import BinaryParser, Run
-from driver_vitals.sensor.text import SKIPPED_COLUMN, TIME_COLUMN, TextParser
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import (
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import (
     BEDSIDE_CHANNELS,
     IMU_CHANNEL,
     MAX_RATE_HZ,
@@ -17,6 +15,8 @@ from driver_vitals.signals import (
     SEAT_CHANNELS,
     SignalBlock,
 )
+from driver_vitals.sensor.protocols import BinaryParser, Run
+from driver_vitals.sensor.text import SKIPPED_COLUMN, TIME_COLUMN, TextParser
 
 # No samples for this long: the sensor may have restarted, or be another one.
 SILENCE_S = 1.0

@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from driver_vitals.signals import IMU_CHANNEL, SignalBlock
+from driver_vitals.core.signals import IMU_CHANNEL, SignalBlock
 
 KEPT_READINGS = 4000
 # An IMU that lags further behind than this is treated as lost.

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
 from driver_vitals.sensor.framing import Deframer, frame
-from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
 
 # The second byte of each sync word is the format version.
 SERIAL_SYNC, STREAM_SYNC = b"\xa5\x01", b"\xa6\x01"

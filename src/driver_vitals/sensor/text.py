@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from driver_vitals.core.signals import SEAT_CHANNELS
 from driver_vitals.sensor.protocols import MAX_COUNTED_LOSS, Run
-from driver_vitals.signals import SEAT_CHANNELS
 
 TIME_COLUMN, SKIPPED_COLUMN = "time", "skip"
 MAX_LINE_BYTES = 256

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.circulation import ABDOMINAL, AORTIC, BREATHING, INFLOW, Cycle
 from driver_vitals.simulation.filters import Filter, low_pass
 from driver_vitals.simulation.parameters import WAVE_RATE_HZ, BodyParameters, VesselParameters

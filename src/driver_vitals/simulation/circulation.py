@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.ejection import Ejection
 from driver_vitals.simulation.heart import Heart
 from driver_vitals.simulation.parameters import (
@@ -15,7 +15,7 @@ from driver_vitals.simulation.parameters import (
     WAVE_RATE_HZ,
     Physiology,
 )
-from driver_vitals.simulation.timeline import Condition, Event, condition_at
+from driver_vitals.simulation.timeline import CirculationState, Event, condition_at
 
 SETTLING_S = 16.0  # run before time zero, so that a drive starts in a steady state
 
@@ -109,7 +109,7 @@ class Circulation:
         breaths_per_min = 60 * WAVE_RATE_HZ * (breath_phase[-1] - breath_phase[0]) / (samples - 1)
         return Cycle(time_s, ejection, waves, float(breaths_per_min))
 
-    def _eject(self, interval_s: float, condition: Condition) -> Ejection:
+    def _eject(self, interval_s: float, condition: CirculationState) -> Ejection:
         """As in the report, the three diseases suspend the stroke volume law."""
         volume_ml = condition.stroke_volume_ml
         if volume_ml is None:

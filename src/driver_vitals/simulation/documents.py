@@ -12,10 +12,10 @@ from typing import Any, TypeVar
 
 from ruamel.yaml import YAML
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.decoding import find_encoding
-from driver_vitals.resources import resource_path
-from driver_vitals.settings import Rule, Settings
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.resources import resource_path
+from driver_vitals.core.settings import Rule, Settings
+from driver_vitals.recordings.text.decoding import find_encoding
 
 FORMAT_VERSION = 1
 LARGEST_FILE_BYTES = 256 * 1024

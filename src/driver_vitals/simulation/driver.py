@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
 from driver_vitals.simulation.body import Pulse
 from driver_vitals.simulation.circulation import (
     AORTIC,

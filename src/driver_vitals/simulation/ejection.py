@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 LONGEST_SHARE = 0.6  # of the interval: a fast heart still needs time to fill
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import signal
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 
 SNR_BAND_HZ = (5.0, 30.0)
 HIGHEST_SHARE_OF_RATE = 0.45

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.parameters import REFERENCE_INTERVAL_S, WAVE_RATE_HZ, HeartParameters
 
 STEP_S = 1 / WAVE_RATE_HZ

@@ -6,7 +6,7 @@ The report (sections 3.2.2.1 and 4.1) gives the layout, the resonance near 20 Hz
 
 from typing import NamedTuple
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.body import ABDOMEN, CHEST
 from driver_vitals.simulation.filters import Filter, high_pass, low_pass, resonance
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from driver_vitals.resources import resource_path
-from driver_vitals.settings import Settings, setting
+from driver_vitals.core.resources import resource_path
+from driver_vitals.core.settings import Settings, setting
 
 WAVE_RATE_HZ = 1000.0  # the heart's step, and the rate of every simulated wave
 DYN_CM2_PER_MMHG = 1333.22

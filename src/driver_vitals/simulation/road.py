@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 from scipy.signal import resample_poly
 
-from driver_vitals.errors import InputError
-from driver_vitals.signals import Floats
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.filters import (
     Filter,
     band_power,

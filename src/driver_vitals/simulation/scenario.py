@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.settings import Settings, setting
+from driver_vitals.core.settings import Settings, setting
 from driver_vitals.simulation.documents import (
     Section,
     find_document,

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.signals import SEAT_CHANNELS, Floats, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SEAT_CHANNELS, Floats, SignalBlock
 from driver_vitals.simulation.body import NORMAL_PULSE_MMHG, Body, Pulse
 from driver_vitals.simulation.circulation import ABDOMINAL, BREATHING, INFLOW
 from driver_vitals.simulation.ejection import Ejection

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.simulation.documents import suggestion
 from driver_vitals.simulation.driver import MODELS, make_circulation
 from driver_vitals.simulation.parameters import Physiology

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.sensor.protocols import encode_binary, encode_text
-from driver_vitals.signals import SignalBlock
 
 PROTOCOLS = ("text", "binary")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import Floats
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import Floats
 
 LONGEST_DRIVE_S = 86400.0
 LEAN_MOVEMENT_S = 1.5
@@ -15,7 +15,7 @@ ROAD_CHANGE_S = 1.0
 
 
 @dataclass(frozen=True)
-class Condition:
+class CirculationState:
     """The state of the circulation at the start of a beat. The default is health."""
 
     rate_factor: float = 1.0  # speeds the sinus node, and squeezes the ejection in time
@@ -51,7 +51,7 @@ class Event(Settings):
     def end_s(self) -> float:
         return self.at_s + self.duration_s
 
-    def affect(self, condition: Condition, time_s: float) -> Condition:
+    def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         """The condition of a beat that starts during the event."""
         return condition
 
@@ -65,7 +65,7 @@ class AcuteHeartFailure(Event):
 
     stroke_volume_ml: float = setting(35.0, "the fixed stroke volume", 0, 200)
 
-    def affect(self, condition: Condition, time_s: float) -> Condition:
+    def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         return replace(condition, stroke_volume_ml=self.stroke_volume_ml)
 
 
@@ -75,7 +75,7 @@ class VentricularTachycardia(Event):
 
     rate_factor: float = setting(3.0, "factor on the speed of the sinus node and ejection", 1, 5)
 
-    def affect(self, condition: Condition, time_s: float) -> Condition:
+    def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         return replace(condition, rate_factor=self.rate_factor)
 
 
@@ -83,7 +83,7 @@ class VentricularTachycardia(Event):
 class VentricularFibrillation(Event):
     """Section 2.8.2.3: the rhythm of tachycardia, with no output."""
 
-    def affect(self, condition: Condition, time_s: float) -> Condition:
+    def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         rate_factor = VentricularTachycardia.rate_factor
         return replace(condition, rate_factor=rate_factor, stroke_fraction=0.0)
 
@@ -97,7 +97,7 @@ class Hypotension(Event):
     drop_mmhg: float = setting(20.0, "fall of the outlet pressure", 0, 60)
     sensed_fraction: float = setting(0.25, "share of that fall that the reflex answers", 0, 1)
 
-    def affect(self, condition: Condition, time_s: float) -> Condition:
+    def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         progress = min((time_s - self.at_s) / self.ramp_s, 1.0)
         drop_mmhg = progress * self.drop_mmhg
         unsensed_mmhg = (1 - self.sensed_fraction) * drop_mmhg
@@ -184,8 +184,8 @@ EVENT_KINDS: dict[str, type[Event]] = {
 }
 
 
-def condition_at(events: Sequence[Event], time_s: float) -> Condition:
-    condition = Condition()
+def condition_at(events: Sequence[Event], time_s: float) -> CirculationState:
+    condition = CirculationState()
     for event in events:
         if event.at_s <= time_s < event.end_s:
             condition = event.affect(condition, time_s)

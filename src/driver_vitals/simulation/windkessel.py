@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.ejection import Ejection
 from driver_vitals.simulation.parameters import WAVE_RATE_HZ, VesselParameters
 

@@ -5,8 +5,8 @@ from math import nan
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.signals import Floats
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 
 # The fields of `VascularBeat` that the ratios fill, in the order of the values given here.
 RATIOS = (

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.resources import resource_path
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.runtime import Model
-from driver_vitals.resources import resource_path
-from driver_vitals.signals import Floats
 from driver_vitals.vascular.baseline import RATIOS
 
 STATES = ("shock", "stable", "vasoconstricted", "vasodilated")

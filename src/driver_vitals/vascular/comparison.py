@@ -11,7 +11,7 @@ from math import isfinite, nan
 import numpy as np
 from scipy.stats import ttest_rel
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.vascular.events import VascularBeat
 
 MIN_BEATS = 10
@@ -22,7 +22,7 @@ Measure = Callable[[float], Sequence[VascularBeat]]
 
 
 @dataclass(frozen=True)
-class Condition:
+class Session:
     """One person in one condition."""
 
     name: str
@@ -32,7 +32,7 @@ class Condition:
     tau_s: float  # the beats' median; the paper does not say how it averages
 
 
-def match_pair(*pair: tuple[str, Measure]) -> list[Condition]:
+def match_pair(*pair: tuple[str, Measure]) -> list[Session]:
     """Each of one person's named conditions, at the mean length of the shortest falls."""
     whole = [_summary(name, measure, 1.0) for name, measure in pair]
     shortest_s = min(condition.fall_s for condition in whole)
@@ -52,7 +52,7 @@ def paired_test(first: Sequence[float], second: Sequence[float]) -> tuple[float,
     return float(result.statistic), float(result.pvalue)
 
 
-def _summary(name: str, measure: Measure, analysed_length: float) -> Condition:
+def _summary(name: str, measure: Measure, analysed_length: float) -> Session:
     beats = measure(analysed_length)
     taus_s = [beat.tau_s for beat in beats if isfinite(beat.tau_s)]
     if len(taus_s) < MIN_BEATS:
@@ -60,4 +60,4 @@ def _summary(name: str, measure: Measure, analysed_length: float) -> Condition:
             f"{name}: {len(taus_s)} beats have a time constant; a comparison takes {MIN_BEATS}"
         )
     fall_s = np.mean([beat.fall_s for beat in beats if isfinite(beat.fall_s)])
-    return Condition(name, len(taus_s), float(fall_s), analysed_length, float(np.median(taus_s)))
+    return Session(name, len(taus_s), float(fall_s), analysed_length, float(np.median(taus_s)))

@@ -12,7 +12,7 @@ from math import nan
 
 import numpy as np
 
-from driver_vitals.signals import BEDSIDE_CHANNELS, Floats, SignalBlock
+from driver_vitals.core.signals import BEDSIDE_CHANNELS, Floats, SignalBlock
 from driver_vitals.vascular.filters import ECG_DELAY_S, R_WAVE, Conditioner
 
 MAX_CYCLE_S = 4.0

@@ -10,8 +10,8 @@ from math import ceil, floor, isnan, nan
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.vascular.cycles import Cycle
 from driver_vitals.vascular.filters import FILTERED_PLETH, FILTERED_PRESSURE
 from driver_vitals.vascular.impedance import REACH_STEPS, centred, derivatives, fit_stride, solve

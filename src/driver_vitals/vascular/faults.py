@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.vascular.cycles import SETTLING_S, Cycle
 from driver_vitals.vascular.events import FitStatus
 from driver_vitals.vascular.filters import PLETH, PRESSURE

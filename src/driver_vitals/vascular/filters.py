@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import butter, firwin, tf2sos
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 
 ECG_BAND_HZ = (14.0, 28.0)
 ECG_DELAY_S = 0.025  # of that band-pass

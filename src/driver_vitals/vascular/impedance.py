@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.vascular.cycles import Cycle
 from driver_vitals.vascular.filters import FILTERED_PLETH, FILTERED_PRESSURE
 

@@ -7,9 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import BEDSIDE_CHANNELS, MAX_RATE_HZ, MIN_RATE_HZ, Floats, SignalBlock
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import (
+    BEDSIDE_CHANNELS,
+    MAX_RATE_HZ,
+    MIN_RATE_HZ,
+    Floats,
+    SignalBlock,
+)
 from driver_vitals.vascular.baseline import RATIOS, Baseline
 from driver_vitals.vascular.classifier import Classifier
 from driver_vitals.vascular.cycles import Cycle, CycleCutter

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from driver_vitals.core.signals import Floats
 from driver_vitals.learning.export import export
 from driver_vitals.learning.recurrence import Labels
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.learning.training import TrainingSettings, fit
-from driver_vitals.signals import Floats
 from driver_vitals.vascular.baseline import RATIOS
 from driver_vitals.vascular.classifier import SIMULATED, STATES, TRAINED_ON
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 
 SMOOTHING_S = 0.01  # each side
 MAX_RISE_S = 0.3  # from the steepest point of the upstroke to the peak

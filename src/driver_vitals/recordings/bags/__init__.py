@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.bags.layout import is_bag
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import Sheet

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.bags.foreign import TopicSheet, holds_numbers
 from driver_vitals.recordings.bags.own import BLOCK_TYPE, BagSignal, topic_for
 from driver_vitals.recordings.bags.storage import Bag, Topic

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.bags.storage import NS_PER_S, Bag, Topic, header_ns
-from driver_vitals.recordings.binary import CHUNK_ROWS, BinarySheet
+from driver_vitals.recordings.formats.binary import CHUNK_ROWS, BinarySheet
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.resampling import LOWEST_RATE_HZ
 from driver_vitals.recordings.sheets import Column, named_column
-from driver_vitals.signals import Floats
 
 _IMU_TYPE = "sensor_msgs/msg/Imu"
 _NUMBER_TYPE = re.compile(r"std_msgs/msg/(Float(32|64)|U?Int(16|32|64))(MultiArray)?")

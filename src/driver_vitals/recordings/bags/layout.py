@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 METADATA_FILE = "metadata.yaml"
 METADATA_KEY = "rosbag2_bagfile_information"

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.recordings.bags.definitions import installed_definition
-from driver_vitals.recordings.bags.storage import NS_PER_S, Bag, header_ns
-from driver_vitals.recordings.binary import CHUNK_ROWS
-from driver_vitals.recordings.options import ReadOptions
-from driver_vitals.recordings.timeline import MAX_GAP_S
-from driver_vitals.signals import (
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import (
     BEDSIDE_CHANNELS,
     MAX_RATE_HZ,
     MIN_RATE_HZ,
     SEAT_CHANNELS,
     SignalBlock,
 )
+from driver_vitals.recordings.bags.definitions import installed_definition
+from driver_vitals.recordings.bags.storage import NS_PER_S, Bag, header_ns
+from driver_vitals.recordings.columns.timeline import MAX_GAP_S
+from driver_vitals.recordings.formats.binary import CHUNK_ROWS
+from driver_vitals.recordings.options import ReadOptions
 
 BLOCK_TYPE = "driver_vitals_msgs/msg/SignalBlock"
 SEAT_TOPIC, WAVES_TOPIC, CUFF_TOPIC, IMU_TOPIC = "seat_signal", "waveforms", "cuff_reading", "imu"

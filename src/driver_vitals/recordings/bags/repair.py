@@ -18,7 +18,7 @@ from mcap.records import Channel, McapRecord, Message, Schema
 from mcap.stream_reader import StreamReader
 from mcap.writer import MCAP0_MAGIC, Writer
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 
 _MAX_RECORD_BYTES = 1 << 30  # a damaged length must not claim all memory
 _FOOTER = struct.Struct("<QQI")  # where the summary and its offsets start, and their checksum

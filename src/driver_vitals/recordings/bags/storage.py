@@ -14,11 +14,11 @@ from mcap.records import Metadata
 from mcap.writer import MCAP0_MAGIC
 from rosbags.rosbag2 import Reader
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.bags import repair
 from driver_vitals.recordings.bags.definitions import Definition, decoder
 from driver_vitals.recordings.bags.layout import COMPRESSED, parse_metadata, storage_files
-from driver_vitals.recordings.binary import reading
+from driver_vitals.recordings.formats.binary import reading
 
 NS_PER_S = 1_000_000_000
 _FORMAT_NAME = "rosbag2"

@@ -22,6 +22,7 @@ from rosbags.interfaces import (
 )
 from rosbags.rosbag2.metadata import dump_qos_v8
 
+from driver_vitals.core.storage import atomic_write
 from driver_vitals.recordings.bags.definitions import Definition
 from driver_vitals.recordings.bags.layout import (
     FORMAT_VERSION,
@@ -29,7 +30,6 @@ from driver_vitals.recordings.bags.layout import (
     METADATA_KEY,
     VERSION_KEY,
 )
-from driver_vitals.storage import atomic_write
 
 # Jazzy writes version 9 and reads 8; Humble cannot parse the QoS lists of 9.
 _ROSBAG2_VERSION = 8

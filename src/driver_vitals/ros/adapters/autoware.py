@@ -3,7 +3,7 @@
 from math import inf
 from typing import Any
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
 from driver_vitals.response.events import Fault, Response, VehicleState
 from driver_vitals.response.handshake import Handshake
 from driver_vitals.response.policy import STOP_STATES

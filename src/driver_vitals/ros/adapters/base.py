@@ -8,10 +8,11 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.qos import QoSProfile, QoSReliabilityPolicy
 from rclpy.validate_topic_name import validate_topic_name
 
-from driver_vitals.errors import InputError
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.plugins import ADAPTERS, load_plugin
 from driver_vitals.response.events import Fault, Response, VehicleState
 from driver_vitals.response.policy import Policy
-from driver_vitals.ros.adapters.settings import AdapterSettings
+from driver_vitals.ros.adapters.settings import IMAGINARY, REAL, AdapterSettings
 from driver_vitals.ros.node import StageNode
 
 LATEST = QoSProfile(depth=1, reliability=QoSReliabilityPolicy.BEST_EFFORT)
@@ -68,6 +69,10 @@ def adapter_class(name: str) -> type[Adapter]:
     """`autoware_diagnostics` is `adapters.autoware_diagnostics.AutowareDiagnosticsAdapter`."""
     if name == "none":
         return Adapter
+    found: type[Adapter]
+    if name not in (*IMAGINARY, *REAL):
+        found = load_plugin(ADAPTERS, name, Adapter)
+        return found
     module = import_module(f"driver_vitals.ros.adapters.{name}")
-    found: type[Adapter] = getattr(module, name.title().replace("_", "") + "Adapter")
+    found = getattr(module, name.title().replace("_", "") + "Adapter")
     return found

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from std_msgs.msg import Bool
 
-from driver_vitals.resources import resource_path
+from driver_vitals.core.resources import resource_path
 from driver_vitals.response.can_frames import BUTTONS, CABIN, LAMPS, REQUEST, STATUS, Frames
 from driver_vitals.response.can_port import CanPort
 from driver_vitals.response.events import Fault, Response, VehicleState

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.plugins import ADAPTERS
+from driver_vitals.core.settings import Settings, setting
 
 IMAGINARY = ("none", "simulated")
 REAL = ("autoware", "autoware_diagnostics", "can", "twist")
@@ -11,7 +12,9 @@ REAL = ("autoware", "autoware_diagnostics", "can", "twist")
 
 @dataclass(frozen=True)
 class AdapterSettings(Settings):
-    adapter: str = setting("none", "The way to the vehicle.", choices=(*IMAGINARY, *REAL))
+    adapter: str = setting(
+        "none", "The way to the vehicle.", choices=(*IMAGINARY, *REAL), plugins=ADAPTERS
+    )
     actuate: bool = setting(False, "Brake the vehicle. Otherwise the responder only observes.")
     autoware_sender: str = setting("driver_vitals", "autoware: the name on the MRM request.")
     autoware_odometry_topic: str = setting(

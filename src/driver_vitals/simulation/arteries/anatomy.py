@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.settings import Settings, setting
-from driver_vitals.signals import Floats
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.settings import Settings, setting
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.documents import Section, read_document, suggestion
 
 MIDDLE, FAR_END = 0.5, 1.0

@@ -4,14 +4,14 @@ The balances of mass and momentum over an end's half cell, combined along the wa
 artery, tie its new velocity to its new pressure. Newton's iteration then finds that pressure. The
 mass balance alone would be exactly conservative, but is unstable at short time steps.
 
-The kernels that can fail return the node at fault, else SOUND.
+The kernels that can fail return the node at fault, else NO_FAILURE.
 """
 
 import math
 from typing import Any
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries.grid import (
     AREA,
     DRAG,
@@ -22,7 +22,7 @@ from driver_vitals.simulation.arteries.grid import (
     Records,
 )
 
-SOUND = -1
+NO_FAILURE = -1
 MOST_ITERATIONS = 20
 # Newton's error is about the square of its last step over the stiffness: below 1e-6 mmHg.
 LAST_STEP_DYN_CM2 = 13.0
@@ -71,7 +71,7 @@ def feed_inlet(ends: Records, flow: float) -> int:
         step = (flow - end.flow) / end.flow_slope
         _set_pressure(end, end.pressure + step)
         if abs(step) < LAST_STEP_DYN_CM2:
-            return SOUND
+            return NO_FAILURE
     return end.node
 
 
@@ -118,7 +118,7 @@ def solve_junctions(junctions: Records, ends: Records, density: float, older_cos
     """`older_cosine` is NaN for the loss that follows each daughter's angle."""
     # All junctions iterate together: they are independent, so the processor overlaps them.
     for _ in range(MOST_ITERATIONS):
-        failed = SOUND
+        failed = NO_FAILURE
         for i in range(len(junctions)):
             at = junctions[i]
             step = _newton_step(
@@ -126,7 +126,7 @@ def solve_junctions(junctions: Records, ends: Records, density: float, older_cos
             )
             if not step < LAST_STEP_DYN_CM2:
                 failed = ends[at.parent].node
-        if failed == SOUND:
+        if failed == NO_FAILURE:
             break
     return failed
 
@@ -166,4 +166,4 @@ def solve_outlets(outlets: Records, modes: Records, ends: Records, far_pressure:
         outlet.last_flow = end.flow
         for j in range(outlet.first_mode, outlet.end_mode):
             modes[j].memory += modes[j].gain * end.flow
-    return SOUND
+    return NO_FAILURE

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries.anatomy import Anatomy, Artery, Probe
 from driver_vitals.simulation.arteries.tree import Outlet
 from driver_vitals.simulation.arteries.wall import stiffness_dyn_cm2

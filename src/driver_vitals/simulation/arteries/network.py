@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from driver_vitals.errors import InputError
-from driver_vitals.signals import Floats
+from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries.anatomy import ROOT, Anatomy, Probe
-from driver_vitals.simulation.arteries.boundaries import SOUND
+from driver_vitals.simulation.arteries.boundaries import NO_FAILURE
 from driver_vitals.simulation.arteries.grid import AREA, PER_SPACING, OutletModel, build_grid
 from driver_vitals.simulation.arteries.solver import Beat, run_beat
 from driver_vitals.simulation.arteries.tree import tree_outlet
@@ -64,7 +64,7 @@ class ArterialNetwork:
         )
         waves = np.empty((samples + 1, 2 * len(self._probes)))
         failed, reached_s, steps = run_beat(self._grid, beat, self._probes, waves)
-        if failed != SOUND:
+        if failed != NO_FAILURE:
             raise self._divergence(failed, time_s + reached_s)
         self.steps += steps
         waves[:, ::2] = waves[:, ::2] / DYN_CM2_PER_MMHG + vessels.external_mmhg

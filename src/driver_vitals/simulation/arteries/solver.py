@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.jit import kernel
-from driver_vitals.signals import Floats
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries import boundaries
-from driver_vitals.simulation.arteries.boundaries import SOUND
+from driver_vitals.simulation.arteries.boundaries import NO_FAILURE
 from driver_vitals.simulation.arteries.grid import (
     AREA,
     DRAG,
@@ -90,7 +90,7 @@ def _stable_step(nodes: Floats, density: float, friction: float) -> tuple[float,
             return 0.0, i
         damping = friction * slack * slack * nodes[PER_WALL, i]
         fastest = max(fastest, (speed + wave_speed) * nodes[PER_SPACING, i] + damping / 2)
-    return COURANT_NUMBER / fastest, SOUND
+    return COURANT_NUMBER / fastest, NO_FAILURE
 
 
 @kernel
@@ -107,7 +107,7 @@ def _read(nodes: Floats, probes: Records, readings: Floats) -> None:
 def run_beat(grid: Grid, beat: Beat, probes: Records, waves: Floats) -> tuple[int, float, int]:
     """Fill `waves` with each probe's pressure and flow, from the start of a beat to its end.
 
-    Returns the node at which the solution failed or SOUND, the time reached, and the steps taken.
+    Returns the node that failed or NO_FAILURE, the time reached, and the steps taken.
     """
     nodes, cells, ends, junctions, outlets, modes = grid
     duration_s = (len(waves) - 1) / WAVE_RATE_HZ
@@ -116,7 +116,7 @@ def run_beat(grid: Grid, beat: Beat, probes: Records, waves: Floats) -> tuple[in
     time_s, sample, steps = 0.0, 0, 0
     while True:
         limit_s, failed = _stable_step(nodes, beat.density, beat.friction)
-        if failed != SOUND or sample == len(waves):
+        if failed != NO_FAILURE or sample == len(waves):
             return failed, time_s, steps
         left = math.ceil((duration_s - time_s) / min(limit_s, beat.longest_step_s))
         dt = (duration_s - time_s) / left
@@ -132,7 +132,7 @@ def run_beat(grid: Grid, beat: Beat, probes: Records, waves: Floats) -> tuple[in
                 boundaries.solve_junctions(junctions, ends, beat.density, beat.older_cosine),
                 boundaries.solve_outlets(outlets, modes, ends, beat.far_pressure),
             )
-            if failed != SOUND:
+            if failed != NO_FAILURE:
                 return failed, time_s, steps
             boundaries.write_ends(ends, nodes)
             before, after = after, before

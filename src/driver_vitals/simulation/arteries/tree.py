@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.optimize import nnls
 from scipy.special import jve
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries.wall import stiffness_dyn_cm2
 from driver_vitals.simulation.parameters import VesselParameters
 

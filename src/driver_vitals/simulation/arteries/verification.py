@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.arteries.anatomy import FAR_END, Anatomy, Artery, Probe
 from driver_vitals.simulation.arteries.network import FIRST_PROBE_COLUMN, ArterialNetwork
 from driver_vitals.simulation.arteries.tree import Outlet, tree_impedance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from driver_vitals.signals import Floats
+from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.parameters import VesselParameters
 
 A1_DYN_CM2, A2_PER_CM, A3_DYN_CM2 = 2.0e7, -22.53, 8.65e5

@@ -1,0 +1,1 @@
+"""Pulse detectors: one interface, and one detector for each kind of sensor."""

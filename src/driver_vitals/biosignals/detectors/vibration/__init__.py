@@ -1,0 +1,1 @@
+"""The default detector for vibration. It acquires the driver's pulse, then tracks it."""

@@ -1,0 +1,179 @@
+"""A stretch of signal prepared for the search for a pulse, with its noise made even."""
+
+import math
+
+import numpy as np
+
+from driver_vitals.biosignals.detectors.vibration.beat_sequence import SYSTOLE, Anchors
+from driver_vitals.biosignals.detectors.vibration.filter_bank import (
+    ANCHOR,
+    BANDS,
+    BLIND,
+    IMAG,
+    LAGS,
+    LEAST_POWER,
+    LIMIT,
+    POWER,
+    REAL,
+    STRIDE,
+    Bands,
+    locate,
+    new_bands,
+    push,
+)
+from driver_vitals.biosignals.detectors.vibration.likelihood import scan
+from driver_vitals.biosignals.detectors.vibration.whitening import whitened
+from driver_vitals.biosignals.resampling import RATE_HZ
+from driver_vitals.core.jit import kernel
+from driver_vitals.core.signals import Floats
+
+_LEVEL_FRAMES = 75
+_SEEDS = 2
+_HEART_SOUND = np.hanning(round(0.105 * RATE_HZ))
+_COMPLEX = np.hanning(round(0.205 * RATE_HZ))
+_LOW_BANDS, _HIGH_BANDS = slice(0, 2), slice(3, BANDS)
+_GUESS_GAIN = 2.7  # LLR that a first guess grants for each standard deviation
+_SEED_APART = round(0.6 * RATE_HZ)
+_SEED_SPAN = round(0.45 * RATE_HZ)
+_SEED_SHARE = 0.12  # the wide bands seldom repeat wave for wave
+_QUIETEST = 0.25  # of the steady noise; a pause between beats is trusted no further
+_FIRST_SOUND_SHARE, _VALLEY_SHARE = 0.3, 0.5  # what makes an earlier hump the first heart sound
+_HIGH_SHARE = 0.4  # of a second heart sound lies in the high bands
+_PLAIN_SYSTOLE_SHARE, _SYSTOLE_SHARE = 0.4, 0.48  # of the period, at most
+
+
+class AcquisitionWindow:
+    """Samples count from the stretch's start. Beats are sought from `start` to `stop`."""
+
+    def __init__(self, waves: Floats) -> None:
+        bands = new_bands(len(waves))
+        push(bands, np.array([whitened(wave) for wave in waves]), 0)
+        self.white, self.share, self._rows = bands.white, bands.share, len(bands.noise)
+        self.end = waves.shape[1] // STRIDE * STRIDE
+        self.start, self.stop = round(0.3 * RATE_HZ), self.end - round(0.24 * RATE_HZ)
+        raw_power, power = self._levelled(bands)
+        share, steady = self.share[: self._rows], power[self.start :].mean(axis=0) + 1e-3
+        self.steady = np.tile(steady, LAGS)
+        self._power = power / steady
+        self._summed = np.cumsum(self._power[::STRIDE], axis=0)
+        self._loudness = np.convolve(self._excess(slice(BANDS)), _HEART_SOUND, "same")
+        self._high_loudness = np.convolve(self._excess(_HIGH_BANDS), _HEART_SOUND, "same")
+        usual = np.median(raw_power[:: 4 * STRIDE], axis=0) + LEAST_POWER
+        self._sizes = np.sqrt(np.convolve(raw_power @ (share / usual), _COMPLEX, "same"))
+
+    def _levelled(self, bands: Bands) -> tuple[Floats, Floats]:
+        """Divide each band by its level round about. Returns the powers before and after."""
+        frames = self.end // STRIDE
+        raw = bands.raw.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
+        white = bands.white.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
+        heard = (raw[:, POWER] < BLIND).all(axis=0)
+        power = (raw[:, REAL] ** 2 + raw[:, IMAG] ** 2) * heard
+        heard_share = _blurred(np.asarray(heard, float))
+        level = _blurred(np.mean(power, axis=0)) / (heard_share + 1e-9) + LEAST_POWER
+        gain = heard / np.sqrt(level + power / LIMIT)
+        white[:, REAL], white[:, IMAG] = raw[:, REAL] * gain, raw[:, IMAG] * gain
+        white[:, POWER] = even = np.where(heard, power * gain**2, 0.9)
+        in_order = (x.transpose(1, 0, 2).reshape(self.end, -1) for x in (power, even))
+        return next(in_order), next(in_order)
+
+    def _excess(self, rows: slice) -> Floats:
+        return (self._power[:, rows] - 1) @ np.sqrt(self.share[: self._rows][rows])
+
+    def first_scores(self) -> list[Floats]:
+        """Guesses at where beats lie: loudness in the low and the high bands, and the likeness
+        to each of the loudest moments."""
+        scores = []
+        for bands in (_LOW_BANDS, _HIGH_BANDS):
+            rows = (slice(n + bands.start, n + bands.stop) for n in range(0, self._rows, BANDS))
+            excess = np.sum([self._excess(own) for own in rows], axis=0)
+            scores.append(_standardised(np.convolve(excess, _HEART_SOUND, "same")))
+        loud = (scores[0] + scores[1] / 2)[: self.stop]
+        loud[: self.start + ANCHOR * STRIDE] = -np.inf
+        for _ in range(_SEEDS):
+            seed = int(loud.argmax())
+            loud[max(0, seed - _SEED_APART) : seed + _SEED_APART] = -np.inf
+            scores.append(np.minimum(_standardised(self._likeness(seed)), 3 * _GUESS_GAIN))
+        return scores
+
+    def _likeness(self, seed: int) -> Floats:
+        phase, cell = locate(seed, self._rows)
+        weights = self.white[None, phase, :, cell : cell + len(self.share)].copy()
+        weights *= np.minimum(self.share, _SEED_SHARE) / self.steady
+        weights[:, POWER] = 0.0
+        offsets = np.zeros((1, LAGS + 1))
+        return scan(self.white, weights, offsets, np.array([seed]), self.end, _SEED_SPAN)
+
+    def pause_evidence(self, anchors: Anchors) -> float:
+        """The log-likelihood ratio for quiet between the beats' windows."""
+        return _pause_evidence(self._summed, self.share, self.start, anchors)
+
+    def scatter(self, anchors: Anchors) -> float:
+        """By how much the beats differ in size, from 0 to 1."""
+        sizes, quarter = np.sort(self._sizes[anchors]), len(anchors) // 4
+        return float(1 - sizes[quarter] / (sizes[-1 - quarter] + LEAST_POWER))
+
+    def first_sound(self, anchors: Anchors, period: float) -> int:
+        """The offset from the anchors to the loudest moment of a beat or, where that is the
+        second heart sound, to the first."""
+        reach = int(period / 2)
+        profile = _profile(self._loudness, anchors, reach + SYSTOLE[1], reach)
+        peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
+        low, high = peak - int(min(SYSTOLE[1], _SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
+        if high <= low:
+            return peak - reach - SYSTOLE[1]
+        first = low + int(profile[low:high].argmax())
+        treble = _profile(self._high_loudness, anchors, reach + SYSTOLE[1], reach)
+        treble /= np.maximum(profile, LEAST_POWER)
+        if (
+            first > low
+            and profile[first] > _FIRST_SOUND_SHARE * profile[peak]
+            and profile[first:peak].min() < _VALLEY_SHARE * profile[first]
+            and treble[peak] > _HIGH_SHARE
+            # Where systole and diastole are alike in length, the first sound is the deeper one.
+            and (peak - first < _PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
+        ):
+            peak = first
+        return peak - reach - SYSTOLE[1]
+
+
+@kernel
+def _pause_evidence(summed: Floats, share: Floats, start: int, anchors: Anchors) -> float:
+    power, frames, begin = np.zeros(summed.shape[1]), 0, start // STRIDE
+    for beat in range(len(anchors) + 1):
+        end = anchors[beat] // STRIDE - ANCHOR if beat < len(anchors) else len(summed) - 1
+        if end > begin:
+            frames += end - begin
+            for row in range(len(power)):
+                power[row] += summed[end, row] - summed[begin, row]
+        begin = end + LAGS
+    evidence = 0.0
+    for row in range(len(power) if frames else 0):
+        ratio = power[row] / frames
+        variance = min(max(ratio, _QUIETEST), 1.0)
+        gain = frames * share[row] * (ratio - ratio / variance - math.log(variance))
+        evidence += max(gain - 1, 0.0)
+    return evidence
+
+
+def _profile(loudness: Floats, anchors: Anchors, before: int, after: int) -> Floats:
+    """The beats' summed loudness round their anchors, above its median."""
+    total = _summed_round(loudness, anchors, before, after)
+    return total - np.sort(total)[len(total) // 2]
+
+
+@kernel
+def _summed_round(values: Floats, anchors: Anchors, before: int, after: int) -> Floats:
+    total = np.zeros(before + after)
+    for anchor in anchors:
+        for n in range(len(total)):
+            total[n] += values[min(max(anchor - before + n, 0), len(values) - 1)]
+    return total
+
+
+def _standardised(values: Floats) -> Floats:
+    return _GUESS_GAIN * values / (values.std() + LEAST_POWER)
+
+
+def _blurred(frames: Floats) -> Floats:
+    window = np.hanning(min(len(frames), _LEVEL_FRAMES))
+    return np.column_stack([np.convolve(row, window, "same") for row in frames.T])

@@ -1,0 +1,1 @@
+"""What is measured beside the beats: breathing, variability, trends and posture."""

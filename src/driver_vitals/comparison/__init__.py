@@ -1,0 +1,1 @@
+"""Setting results beside a reference: beat scores, agreement and result tables."""

@@ -1,0 +1,1 @@
+"""What every package builds on: errors, settings, signals, storage and compiling."""

@@ -1,0 +1,1 @@
+"""Collapses caught, and false alarms."""

@@ -1,0 +1,1 @@
+"""The hypotension forecasts beside their baselines."""

@@ -1,0 +1,1 @@
+"""Seat signals rendered from real rhythms, pressures and roads."""

@@ -1,0 +1,1 @@
+"""The virtual driver against known answers."""

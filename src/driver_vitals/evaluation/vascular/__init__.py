@@ -1,0 +1,1 @@
+"""The vascular stages against known answers."""

@@ -1,0 +1,1 @@
+"""Breathing, variability and blood pressure against references."""

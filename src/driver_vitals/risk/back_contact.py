@@ -1,0 +1,46 @@
+"""How firmly the back rests on the sensor, judged by the size of the breathing wave.
+
+A failing heart shrinks the pulse alone. A back that leaves the seat shrinks the breathing with it.
+"""
+
+from collections import deque
+from math import isfinite, nan
+
+from driver_vitals.biosignals.events import TICK_S, Vitals
+
+SWING_S = 3.0
+USUAL_BEATS, LATEST_BEATS = 40, 10  # the latest are kept out of what is usual
+SHALLOW_RANK = 0.1  # the usual swing is a shallow one, so that slow breathing never falls under it
+LEAST_PULSES = 5.0  # a swing smaller than this many beats may be the pulse's own
+
+
+class BackContact:
+    def __init__(self) -> None:
+        self._wave: deque[float] = deque(maxlen=round(SWING_S / TICK_S) + 1)
+        self._usual: deque[float] = deque(maxlen=USUAL_BEATS)
+        self._latest: deque[float] = deque()
+        self._breathes = False
+
+    def process(self, vitals: Vitals) -> None:
+        breathing = vitals.wave.breathing
+        if not len(breathing) or not isfinite(value := breathing.item(-1)):
+            self._wave.clear()
+            return
+        self._wave.append(value)
+        # Counted in beats, so that a silence leaves the usual swing as it was.
+        for beat in vitals.beats:
+            self._breathes |= vitals.breathing_rate_per_min > 0
+            if isfinite(swing := self._swing()):
+                self._latest.append(swing if swing > LEAST_PULSES * beat.amplitude else 0.0)
+            if len(self._latest) > LATEST_BEATS:
+                self._usual.append(self._latest.popleft())
+
+    def is_under(self, share: float) -> bool:
+        """Whether breathing has shrunk to this share. Never, where the sensor showed none."""
+        if not (self._breathes and self._usual):
+            return False
+        return self._swing() < share * sorted(self._usual)[int(SHALLOW_RANK * len(self._usual))]
+
+    def _swing(self) -> float:
+        wave = self._wave
+        return max(wave) - min(wave) if len(wave) == wave.maxlen else nan

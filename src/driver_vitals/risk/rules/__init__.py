@@ -1,0 +1,1 @@
+"""Alert rules: one interface, one ordered list, and a file for each rule."""

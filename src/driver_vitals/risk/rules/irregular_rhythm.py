@@ -1,0 +1,43 @@
+"""A rhythm that is odd but no emergency."""
+
+from math import inf, nan
+
+from driver_vitals.biosignals.events import Beat
+from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.observation import Observation
+from driver_vitals.risk.rules.interface import Rule
+from driver_vitals.risk.settings import RiskSettings
+
+UNEVEN_STEP = 0.12
+IRREGULAR_SHARE, REGULAR_SHARE = 0.55, 0.3  # of uneven steps: where the finding starts and ends
+_IRREGULAR_BEATS = 60
+_STALE_S = 4.0
+
+
+class IrregularRhythm(Rule):
+    """Most intervals differ clearly from the one before, as in atrial fibrillation."""
+
+    _FINDING = Finding(
+        Level.CAUTION, Cause.ODD_RHYTHM, "the beats come at irregular intervals", Condition.UNKNOWN
+    )
+
+    def __init__(self, settings: RiskSettings | None = None) -> None:
+        super().__init__(settings)
+        self._share = 0.0
+        self._interval_s, self._time_s = nan, -inf
+        self.finding: Finding | None = None
+
+    def process(self, seen: Observation) -> Finding | None:
+        for beat in seen.sure_beats:
+            if beat.interval_s > 0:
+                self.add(beat)
+        return self.finding
+
+    def add(self, beat: Beat) -> None:
+        if beat.time_s - self._time_s < _STALE_S:
+            uneven = abs(beat.interval_s - self._interval_s) > UNEVEN_STEP * self._interval_s
+            self._share += (uneven - self._share) / _IRREGULAR_BEATS
+            limit = REGULAR_SHARE if self.finding else IRREGULAR_SHARE
+            self.finding = self._FINDING if self._share > limit else None
+        self._interval_s, self._time_s = beat.interval_s, beat.time_s

@@ -1,0 +1,134 @@
+"""The lost pulse: a silence in which a pulse would have been seen, with the driver still there."""
+
+from collections import deque
+from math import exp, inf
+
+from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
+from driver_vitals.risk.back_contact import BackContact
+from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.limits import DOUBTFUL_QUALITY
+from driver_vitals.risk.observation import Observation
+from driver_vitals.risk.rules.interface import Basis, Rule
+from driver_vitals.risk.settings import RiskSettings
+
+PAUSE_S = 3.5  # a shorter silence is no finding at all
+# A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
+QUIET_PULSE_LEVEL = 0.7
+SILENT_PULSE_LEVEL = 0.2  # this is quiet however shakily the pulse was followed
+TRUST_BEATS, TRUST_POWER = 20, 1.5
+BEAT_DECAY_S = 1.5  # this long after any beat, the level is that beat's and not the silence's
+CLEAR_SHARE = 0.45  # of the silence that counts as a lost pulse must have been that quiet
+FORGOTTEN_S = 12.0  # quiet fades like this while it is loud, so that lulls do not add up
+COUPLED = 0.5  # with less of the usual breathing, the back has left the seat
+SETTLING_S = 1.5  # a movement this close to the last beat came first
+AFTER_MOVEMENT_S = 12.0
+IDLE_AFTER_MOVEMENT_S = 7.0  # the same, for a seated driver who does not steer
+LONE_AFTER_S = 2.1  # a beat this long after the last may be a bump, until another follows
+LONE_DELAY_S = 0.75  # the time that other beat is given
+# A pulse that was not being followed cannot be lost: this share of the last seconds had beats.
+FOLLOWED_SHARE, FOLLOWED_S = 0.4, 15.0
+
+
+class LostPulse(Rule):
+    BASIS = Basis.ABSENCE
+
+    def __init__(self, settings: RiskSettings, coupling: BackContact | None = None) -> None:
+        super().__init__(settings)
+        self._contact = coupling or BackContact()
+        self.heard_s = -inf  # the last beat that was beyond doubt
+        self._ended_s = -inf  # the last one that ended a silence
+        self._followed = 0.0
+        self._sighted_s = -inf  # the last one of any quality
+        self._trusts: deque[float] = deque(maxlen=TRUST_BEATS)
+        self._clear_s = 0.0
+        self._disturbed_s = -inf
+        self._disturbed_first = False
+        self.finding: Finding | None = None
+
+    def process(self, seen: Observation) -> Finding | None:
+        now_s = seen.time_s
+        self._contact.process(seen.vitals)
+        if seen.seated is False:
+            self.forget()
+        if seen.unwatched:
+            self.interrupt(now_s)
+        for beat in seen.vitals.beats:
+            self.sight(beat)
+            if beat.quality >= DOUBTFUL_QUALITY:
+                self.add(beat.time_s)
+        if seen.disturbed:
+            self.interrupt(now_s)
+        idle = seen.seated is True and seen.steering is False
+        self.update(now_s, seen.step_s, seen.vitals.signal, idle)
+        return self.finding
+
+    def sight(self, beat: Beat) -> None:
+        """Take every beat, however doubtful."""
+        self._sighted_s = beat.time_s
+        if beat.time_s - self._ended_s < LONE_AFTER_S and beat.strength > 0:
+            self._trusts.append(beat.quality * min(beat.strength, 1.0))
+
+    def add(self, time_s: float) -> None:
+        """Take a beat that is beyond doubt."""
+        interval_s = time_s - self.heard_s
+        if interval_s < LONE_AFTER_S:
+            self._followed += (1 - self._followed) * (1 - exp(-interval_s / FOLLOWED_S))
+        elif not self._clear_s:
+            self._followed *= exp(-interval_s / FOLLOWED_S)
+        is_lone = LONE_AFTER_S <= interval_s < inf and self.heard_s == self._ended_s
+        self.heard_s = time_s
+        if not is_lone:
+            self._ended_s, self._clear_s = time_s, 0.0
+            self._disturbed_first = time_s - self._disturbed_s < SETTLING_S
+
+    def interrupt(self, now_s: float) -> None:
+        self._disturbed_s, self._disturbed_first, self._clear_s = now_s, True, 0.0
+
+    def forget(self) -> None:
+        """Whoever sits here next must show a pulse first."""
+        self._followed = 0.0
+
+    def update(self, now_s: float, step_s: float, signal: SignalQuality, idle: bool) -> None:
+        """`idle` says that the vehicle knows the driver to be seated and not steering."""
+        self.finding = None
+        if now_s - self._sighted_s < BEAT_DECAY_S or self._followed < FOLLOWED_SHARE:
+            return
+        if not (signal.pulse_visible and signal.pulse_level < self._quiet_level()):
+            self._clear_s *= exp(-step_s / FORGOTTEN_S)
+            return
+        if now_s == self._disturbed_s:
+            return
+        self._clear_s += step_s
+        silent_s = now_s - self._ended_s
+        if silent_s < PAUSE_S or self._contact.is_under(COUPLED):
+            return
+        if not self._disturbed_first:
+            self.finding = self._judge(silent_s, now_s)
+        elif signal.contact == Contact.PRESENT and self._clear_s >= (
+            IDLE_AFTER_MOVEMENT_S if idle else AFTER_MOVEMENT_S
+        ):
+            self.finding = _lost(silent_s, "the driver moved, but still rests against the seat")
+
+    def _quiet_level(self) -> float:
+        """Weak or unsure beats may have been partly the road's, and the road can fall silent."""
+        trust = sum(self._trusts) / len(self._trusts) if self._trusts else 1.0
+        return max(QUIET_PULSE_LEVEL * trust**TRUST_POWER, SILENT_PULSE_LEVEL)
+
+    def _judge(self, silent_s: float, now_s: float) -> Finding | None:
+        needed_s = self.settings.pulse_lost_s
+        if self._clear_s < CLEAR_SHARE * needed_s:
+            return None
+        if self.heard_s > self._ended_s:
+            needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
+        if silent_s >= needed_s:
+            return _lost(silent_s, "no movement came first")
+        if now_s - self.heard_s < PAUSE_S:
+            return None
+        evidence = f"no beat for {silent_s:.1f} s"
+        return Finding(Level.CAUTION, Cause.ODD_RHYTHM, evidence, Condition.UNKNOWN)
+
+
+def _lost(silent_s: float, circumstance: str) -> Finding:
+    evidence = f"no pulse for {silent_s:.1f} s, though one would be visible; {circumstance}"
+    return Finding(Level.DANGER, Cause.PULSE_LOST, evidence, Condition.VENTRICULAR_FIBRILLATION)

@@ -1,0 +1,1 @@
+"""The scores that advise: the forecast, and anomaly against the driver's baseline."""

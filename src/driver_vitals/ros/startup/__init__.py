@@ -1,0 +1,1 @@
+"""Starting a plan's nodes, from a launch file or a terminal."""
