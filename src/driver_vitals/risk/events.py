@@ -21,15 +21,33 @@ class Cause(IntEnum):
     MOVEMENT = 5
     NO_PULSE_FOUND = 6
     SEAT_EMPTY = 7
+    SENSOR_FAULT = 8
+    FOREIGN_RHYTHM = 9
     PREDICTED_DETERIORATION = 20
     SUDDEN_TREND = 21
     ODD_RHYTHM = 22
     UNUSUAL_FOR_DRIVER = 23
     SHOCK_STATE = 24
+    DROWSINESS = 25
+    OVER_BREATHING = 26
+    BREATHING_PAUSE = 27
+    RATE_SURGE = 28
+    PRESSURE_SURGE = 29
+    PULSE_FADING = 30
+    NO_PULSE_AFTER_MOVEMENT = 31
+    FAINT_NEAR = 32
+    PULSE_IN_DOUBT = 33
     PULSE_LOST = 40
     VERY_FAST_RATE = 41
     VERY_SLOW_RATE = 42
     PULSE_COLLAPSING = 43
+    FIBRILLATION = 44
+
+
+# Cautions that may be a collapse. The responder asks the driver, unless they plainly drive.
+DOUBTFUL_CAUSES = frozenset(
+    (Cause.PULSE_FADING, Cause.NO_PULSE_AFTER_MOVEMENT, Cause.FAINT_NEAR, Cause.PULSE_IN_DOUBT)
+)
 
 
 class Condition(IntEnum):
