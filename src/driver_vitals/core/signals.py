@@ -10,7 +10,14 @@ Floats = NDArray[np.float64]
 SEAT_CHANNELS = ("left", "right", "lumbar")
 IMU_CHANNEL = "imu"  # vehicle vibration alone, as a reference for cancelling
 BEDSIDE_CHANNELS = ("ecg", "abp", "pleth")
+ECG_CHANNELS = ("ecg", "ecg2", "ecg3")
+PPG_CHANNELS = ("pleth", "pleth2")
+PULSE_CHANNELS = (*ECG_CHANNELS, *PPG_CHANNELS, "abp")  # each is a pulse source of its own
 MIN_RATE_HZ, MAX_RATE_HZ = 100.0, 2000.0
+MIN_PULSE_WAVE_RATE_HZ = 20.0  # a PPG or a pressure is much smoother than a vibration or an ECG
+MAX_PULSE_RATE_HZ = 20000.0  # of any of `PULSE_CHANNELS`
+# As a message's frame_id: its time_s is on the seat signal's clock, whatever its stamp says.
+DRIVE_CLOCK = "drive_clock"
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from driver_vitals.risk.events import Cause, Level
+from driver_vitals.risk.events import DOUBTFUL_CAUSES, Cause, Level
 from driver_vitals.risk.findings import Finding
 
 RECOVERY_S = 3.0  # of a sound pulse end DANGER
@@ -36,10 +36,12 @@ class Decision:
         steering: bool,
     ) -> Finding:
         """`findings` come in order of precedence; `blind` says why the driver cannot be judged."""
-        danger = caution = None
+        danger = doubt = caution = None
         for finding in reversed(findings):
             if finding.level is Level.DANGER:
                 danger = finding
+            elif finding.cause in DOUBTFUL_CAUSES:
+                doubt = finding
             else:
                 caution = finding
         if blind is not None and blind.cause is Cause.SEAT_EMPTY:
@@ -61,6 +63,8 @@ class Decision:
             return self._danger
         if blind is not None:
             return blind
+        if doubt is not None:  # never held on, so that the driver is not asked once it has passed
+            return doubt
         return self._caution if now_s - self._caution_s < CAUTION_HOLD_S else NORMAL
 
     def _raise_danger(self, now_s: float, danger: Finding) -> None:

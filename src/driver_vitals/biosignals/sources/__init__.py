@@ -1,0 +1,1 @@
+"""Pulse sources beside the seat, and their fusion."""
