@@ -100,7 +100,7 @@ MOVED = {
 # By present module: a released name and its present one, which `module:` places elsewhere.
 # `Class.method` renames a method.
 RENAMED: dict[str, dict[str, str]] = {
-    "biosignals.detectors.interface": {"Found": "DetectedBeat"},
+    "biosignals.detectors.interface": {"Detector.take": "process", "Found": "DetectedBeat"},
     "biosignals.detectors.kaneko": {
         "ReportFilters": "KanekoFilters",
         "ReportDetector": "KanekoDetector",
@@ -130,10 +130,17 @@ RENAMED: dict[str, dict[str, str]] = {
     "response.policy": {"Coupling": "Actuation"},
     "risk.availability": {"Availability.update": "process"},
     "risk.back_contact": {"Coupling": "BackContact", "BackContact.add": "process"},
-    "risk.context": {"ShockWatch": "risk.rules.shock_state:ShockWatch"},
+    "risk.context": {
+        "SHOCK_LASTING_S": "risk.rules.shock_state:SHOCK_LASTING_S",
+        "SHOCK_STALE_S": "risk.rules.shock_state:SHOCK_STALE_S",
+        "ShockWatch": "risk.rules.shock_state:ShockWatch",
+    },
     "risk.decision": {"Fusion": "Decision", "SOUND_SILENCE_S": "RECOVERY_SILENCE_S"},
     "risk.rules.collapsing_pulse": {"SOUND": "FULL_STRENGTH"},
     "risk.rules.fast_rate": {
+        "UNEVEN_STEP": "risk.rules.irregular_rhythm:UNEVEN_STEP",
+        "IRREGULAR_SHARE": "risk.rules.irregular_rhythm:IRREGULAR_SHARE",
+        "REGULAR_SHARE": "risk.rules.irregular_rhythm:REGULAR_SHARE",
         "SLOW_BPM": "risk.limits:SLOW_BPM",
         "SlowRate": "risk.rules.slow_rate:SlowRate",
         "IrregularRhythm": "risk.rules.irregular_rhythm:IrregularRhythm",

@@ -43,6 +43,7 @@ class Observation:
     unwatched: bool = False  # ticks were skipped before this one, or the seat is empty
     forecast: Forecast = Forecast()
     anomaly: Finding | None = None  # a lasting departure from the driver's baseline
+    drowsiness: float = nan  # the index, 0 to 1
     # `Observer` fills these in.
     disturbed: bool = False  # the driver moved or is off the seat, or samples are missing
     shifted: bool = False  # the size of a healthy pulse may have changed
