@@ -19,6 +19,8 @@ class Trigger(IntEnum):
     DRIVER_BUTTON = 2
     PASSENGER_BUTTON = 3
     EXTERNAL_MONITOR = 4
+    UNANSWERED_CHECK = 5
+    LIMP_WHEEL = 6  # doubtful evidence, and nobody has steered for too long to ask first
 
 
 class Fault(IntEnum):
@@ -31,6 +33,7 @@ class Fault(IntEnum):
     NOT_CONFIRMED = 6  # the vehicle has not confirmed a request or its withdrawal
     NO_PRESSURE = 7  # the pressure estimator is silent; a collapse is still detected
     STORAGE = 8  # the saved state or the event record cannot be read or written
+    NO_CONTROLS = 9  # the controls were wired, and are now silent or frozen
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +57,38 @@ class Response:
     horn: bool = False
     brake_lamps: bool = False
     ignore_accelerator: bool = False
+
+
+class Question(IntEnum):
+    """Why the driver is asked."""
+
+    NONE = 0
+    DOUBT = 1  # the pulse gives doubtful evidence
+    STILLNESS = 2  # the vehicle moves and nobody steers
+
+
+class Outcome(IntEnum):
+    """How a check ended."""
+
+    NONE = 0
+    DRIVING = 1  # answered with the wheel or a pedal
+    BUTTON = 2  # answered through `cancel`
+    TOUCH = 3  # answered through `answer_check`
+    UNANSWERED = 4  # it became the warning
+    LAPSED = 5  # unanswered, but its reason does not justify a stop
+    OVERTAKEN = 6  # by danger, a stop button or the main switch
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """The question to the driver, or the last one. Sent beside every `Response`."""
+
+    active: bool = False  # chime, and show the question
+    number: int = 0  # rises by one with each check
+    question: Question = Question.NONE
+    cause: str = ""  # the reason in words
+    countdown_s: float = nan  # left to answer
+    outcome: Outcome = Outcome.NONE  # once it is over
 
 
 @dataclass(frozen=True, slots=True)

@@ -25,6 +25,7 @@ GRAVEST_FIRST = (
     Fault.NO_ALERTS,
     Fault.NO_VEHICLE,
     Fault.MONITOR_UNAVAILABLE,
+    Fault.NO_CONTROLS,
     Fault.NO_PRESSURE,
     Fault.STORAGE,
     Fault.MANUAL_MODE,

@@ -1,0 +1,1 @@
+"""Steering, pedals and speed: is somebody driving?"""
