@@ -31,7 +31,7 @@ def summary_of(folder):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
 def test_a_collapse_gives_the_five_files_with_their_columns(tmp_path):

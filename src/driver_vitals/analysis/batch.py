@@ -30,8 +30,6 @@ def attempt(job: Job, progress: Progress | None = None) -> Result:
 
 
 def _failure(job: Job, cause: str) -> Result:
-    with suppress(OSError):
-        job.folder.rmdir()  # only if nothing was written
     message = cause if str(job.path) in cause else f"{job.path}: {cause}"
     return Result({"input": str(job.path)}, error=message)
 

@@ -13,6 +13,7 @@ from driver_vitals.analysis import drive_report
 from driver_vitals.analysis.event_locked import Trial, heart_rate_series, measure_trials
 from driver_vitals.analysis.event_report import add_event_analysis, write_trials
 from driver_vitals.analysis.feed import Feed
+from driver_vitals.analysis.folders import RESULT_FILES, is_unlisted_result
 from driver_vitals.analysis.outputs import DriveTables, History
 from driver_vitals.analysis.reference import Comparison, Reference
 from driver_vitals.analysis.traces import Waves
@@ -21,6 +22,7 @@ from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.chain import Chain
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import staged_results
 from driver_vitals.core.storage import save_document
 from driver_vitals.pressure.estimator import PressureSettings
 from driver_vitals.recordings.options import ReadOptions
@@ -58,24 +60,27 @@ class Result:
 
 
 def analyze_drive(job: Job, progress: Progress | None = None) -> Result:
-    """Write the drive's files. Bad input leaves the results of an earlier run as they were."""
+    """Write the drive's files. Any failure leaves the results of an earlier run as they were."""
     drive = _Drive(job)
-    summary = drive.run(progress)
+    with staged_results(job.folder, RESULT_FILES, is_unlisted_result, RESULT_FILES) as stage:
+        return _write_results(job, drive, stage, progress)
+
+
+def _write_results(job: Job, drive: "_Drive", stage: Path, progress: Progress | None) -> Result:
+    summary = drive.run(progress, stage)
     history, end_s = drive.history, summary["duration_s"]
     comparison, trials = None, []
     if job.references:
         comparison = Comparison(drive.reference, history.beats, history.vitals, end_s)
         summary |= comparison.figures()
-    for name in ("report.html", "trials.csv"):
-        (job.folder / name).unlink(missing_ok=True)  # they would describe an earlier run
     if drive.events:
         heart_rate = heart_rate_series(history.beats["time_s"], history.beats["interval_s"], TICK_S)
         trials = measure_trials(drive.events, heart_rate, drive.waves.breathing, TICK_S)
-        write_trials(job.folder / "trials.csv", trials)
+        write_trials(stage / "trials.csv", trials)
     body = {k: None if isinstance(v, float) and not isfinite(v) else v for k, v in summary.items()}
-    save_document(job.folder / "summary.json", SUMMARY_FORMAT, SUMMARY_VERSION, body)
+    save_document(stage / "summary.json", SUMMARY_FORMAT, SUMMARY_VERSION, body)
     if job.report:
-        drive.write_report(summary, comparison, trials)
+        drive.write_report(summary, comparison, trials, stage)
     return Result(body, trials, comparison)
 
 
@@ -102,7 +107,7 @@ class _Drive:
                 cause = f"no event lies within the {span[1]:.0f} s of {job.path.name}"
                 raise InputError(f"{job.events}: {cause}; give time_s from its start")
 
-    def run(self, progress: Progress | None) -> dict[str, Any]:
+    def run(self, progress: Progress | None, folder: Path) -> dict[str, Any]:
         job, feed, seat = self._job, self._feed, self._feed.seat
         chain = Chain(job.extractor, job.pressure, job.risk)
         if not job.pressure.cuff_systolic_mmhg:
@@ -111,7 +116,7 @@ class _Drive:
         history = self.history if job.report or job.references or job.events else None
         with ExitStack() as files:
             row_s = _SIGNAL_ROW_S if seat else _BEAT_LIST_ROW_S
-            tables = DriveTables(job.folder, row_s, files, history)
+            tables = DriveTables(folder, row_s, files, history)
             for step in feed.steps(chain):
                 tables.add(step.events)
                 if step.block and (job.report or job.events):
@@ -130,7 +135,11 @@ class _Drive:
         }
 
     def write_report(
-        self, summary: dict[str, Any], comparison: Comparison | None, trials: list[Trial]
+        self,
+        summary: dict[str, Any],
+        comparison: Comparison | None,
+        trials: list[Trial],
+        folder: Path,
     ) -> None:
         end_s, alerts, feed = summary["duration_s"], self.history.alerts, self._feed
         responses = feed.responses or rehearse(alerts, end_s)
@@ -149,4 +158,4 @@ class _Drive:
             comparison.add_to(page)
         if trials:
             add_event_analysis(page, trials)
-        page.write(self._job.folder / "report.html")
+        page.write(folder / "report.html")

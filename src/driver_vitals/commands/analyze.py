@@ -13,10 +13,18 @@ from tqdm import tqdm
 from driver_vitals.analysis import batch
 from driver_vitals.analysis.drive import Job, Result
 from driver_vitals.analysis.event_report import write_pooled_page
-from driver_vitals.analysis.folders import BATCH_EVENTS_PAGE, BATCH_TABLE, result_folders, stem_of
+from driver_vitals.analysis.folders import (
+    BATCH_EVENTS_PAGE,
+    BATCH_TABLE,
+    in_the_way,
+    is_unlisted_result,
+    result_folders,
+    stem_of,
+)
 from driver_vitals.analysis.report import clock
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import free_name, staged_results
 from driver_vitals.pressure.calibration import check_cuff
 from driver_vitals.pressure.estimator import PressureSettings
 from driver_vitals.recordings.options import add_read_arguments, read_options
@@ -60,13 +68,15 @@ def run(arguments: argparse.Namespace) -> int:
         _announce(jobs[index], result)
     results = [finished[index] for index in range(len(jobs))]
     failures = sum(bool(result.error) for result in results)
+    table = arguments.out / free_name(arguments.out, BATCH_TABLE, is_unlisted_result)
     if len(jobs) > 1 or not failures:
-        batch.write_summary_table(arguments.out / BATCH_TABLE, jobs, results)
-    drives = [result.trials for result in results if result.trials]
-    if len(drives) > 1 and not arguments.no_report:
-        write_pooled_page(arguments.out / BATCH_EVENTS_PAGE, drives)
+        drives = [result.trials for result in results if result.trials]
+        with staged_results(arguments.out, recognise=is_unlisted_result) as stage:
+            batch.write_summary_table(stage / BATCH_TABLE, jobs, results)
+            if len(drives) > 1 and not arguments.no_report:
+                write_pooled_page(stage / BATCH_EVENTS_PAGE, drives)
     if len(jobs) > 1:
-        print(f"{len(jobs) - failures} of {len(jobs)} analysed: {arguments.out / BATCH_TABLE}")
+        print(f"{len(jobs) - failures} of {len(jobs)} analysed: {table}")
     return 2 if failures else 0
 
 
@@ -152,6 +162,8 @@ def _announce(job: Job, result: Result) -> None:
         tqdm.write(f"driver-vitals analyze: {result.error}", sys.stderr)
         return
     summary = result.summary
+    for path in in_the_way(job.folder.with_name(stem_of(job.path)))[:1]:
+        tqdm.write(f"note: {path} is yours; the results are in {job.folder.name}", sys.stderr)
     for note in summary["notes"]:
         tqdm.write(f"{job.path}: note: {note}", sys.stderr)
     tqdm.write(

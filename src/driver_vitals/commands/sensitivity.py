@@ -9,12 +9,14 @@ import numpy as np
 from tqdm import tqdm
 
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import staged_results, starts_with
 from driver_vitals.core.storage import atomic_write
 from driver_vitals.recordings.text.tables import write_csv
 from driver_vitals.simulation.driver import MODEL_HELP, MODELS, DriverSettings
 from driver_vitals.simulation.scenario import load_physiology
 from driver_vitals.simulation.sensitivity import Effect, Outcome, Study
 
+_TABLE, _PLOT = "sensitivity.csv", "sensitivity.png"
 PERCENT_LIMITS = (0.1, 90.0)
 DURATION_LIMITS_S = (20.0, 3600.0)
 PANELS = (
@@ -43,9 +45,20 @@ def run(arguments: argparse.Namespace) -> int:
     driver = load_physiology(arguments.driver, DriverSettings(seed=arguments.seed).seed)
     study = Study(driver, arguments.model, arguments.duration)
     names = study.parameters(arguments.parameter)
-    arguments.out.mkdir(parents=True, exist_ok=True)
+    with staged_results(arguments.out, (_TABLE, _PLOT), _is_unlisted_result) as stage:
+        _write_study(study, names, arguments.percent, stage)
+    print(f"wrote {_TABLE}, {_PLOT} in {arguments.out}")
+    return 0
+
+
+def _is_unlisted_result(path: Path) -> bool:
+    """Version 0.1.0 kept no list of what it wrote."""
+    return starts_with(path.with_name(_TABLE), f"parameter,percent,value,{Outcome._fields[0]},")
+
+
+def _write_study(study: Study, names: Sequence[str], percent: float, folder: Path) -> None:
     pairs = [
-        (study.effect(name, -arguments.percent), study.effect(name, arguments.percent))
+        (study.effect(name, -percent), study.effect(name, percent))
         for name in tqdm(names, unit="parameter", disable=None, leave=False)
     ]
     pairs.sort(key=_weight, reverse=True)
@@ -55,13 +68,11 @@ def run(arguments: argparse.Namespace) -> int:
             print(f"{effect.parameter} {effect.percent:+g} %: {effect.problem}", file=sys.stderr)
     changes = (f"change_{name}" for name in Outcome._fields)
     write_csv(
-        arguments.out / "sensitivity.csv",
+        folder / _TABLE,
         ("parameter", "percent", "value", *Outcome._fields, *changes, "problem"),
         ((x.parameter, x.percent, x.value, *x.outcome, *x.change, x.problem) for x in effects),
     )
-    _plot(pairs, arguments.out / "sensitivity.png")
-    print(f"wrote sensitivity.csv, sensitivity.png in {arguments.out}")
-    return 0
+    _plot(pairs, folder / _PLOT)
 
 
 def _weight(pair: Sequence[Effect]) -> float:

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from driver_vitals.analysis.folders import result_folders
+from driver_vitals.analysis.folders import is_unlisted_result, result_folders
 from driver_vitals.analysis.vascular_report import write_vascular_report
 from driver_vitals.comparison.agreement import figure
 from driver_vitals.comparison.tables import Table
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import staged_results
 from driver_vitals.recordings.options import ReadOptions, add_read_arguments, read_options
 from driver_vitals.recordings.reader import SignalRecording, open_recording
 from driver_vitals.recordings.text.tables import write_csv
@@ -20,6 +21,7 @@ from driver_vitals.vascular.comparison import Session, match_pair, paired_test
 from driver_vitals.vascular.events import FitStatus, VascularBeat
 from driver_vitals.vascular.monitor import VascularMonitor, VascularSettings
 
+_FILES = ("beats.csv", "report.html")
 _FIRST_COLUMNS = ("time_s", "stiffness", "viscosity", "inertia", "r2", "tau_s")
 COLUMNS = _FIRST_COLUMNS + tuple(
     item.name
@@ -70,16 +72,18 @@ def run(arguments: argparse.Namespace) -> int:
             failures += 1
             continue
         rows = ([getattr(beat, name) for name in COLUMNS] for beat in beats)
-        write_csv(folder / "beats.csv", COLUMNS, rows)
-        if not arguments.no_report:
-            write_vascular_report(folder / "report.html", path.name, beats)
+        with staged_results(folder, _FILES, is_unlisted_result, stale=_FILES) as stage:
+            write_csv(stage / "beats.csv", COLUMNS, rows)
+            if not arguments.no_report:
+                write_vascular_report(stage / "report.html", path.name, beats)
         print(f"{folder}: {_summary(beats, settings)}")
     if second and not failures:
         pairs = [
             match_pair(*((str(path), partial(_measure, path, options, settings)) for path in pair))
             for pair in zip(first, second, strict=True)
         ]
-        _report_comparison(pairs, arguments.out)
+        with staged_results(arguments.out, recognise=is_unlisted_result) as stage:
+            _report_comparison(pairs, stage)
     return 2 if failures else 0
 
 
