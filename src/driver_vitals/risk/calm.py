@@ -13,7 +13,7 @@ from driver_vitals.risk.scores.events import KnownCondition
 
 class Manner(NamedTuple):
     told_s: float  # the caution stands this long
-    reminder_s: float  # after this it is told again, if it still holds or has come back
+    reminder_s: float  # after this it is told again, if the controls show that the drive goes on
     forgotten_s: float  # absent this long, it is news again
 
 
@@ -45,13 +45,18 @@ class Calm:
         self._spells: dict[tuple[type[Rule], Cause, Condition], _Spell] = {}
         self._quiet: tuple[Finding, float] | None = None
         self._time_s = inf
+        self._is_driven = False
 
     def process(
-        self, now_s: float, found: Sequence[tuple[Rule, Finding]], shown: Finding
+        self,
+        now_s: float,
+        found: Sequence[tuple[Rule, Finding]],
+        shown: Finding,
+        is_driven: bool = False,
     ) -> list[tuple[Rule, Finding]]:
         """Return `found` without what is known. `shown` is the previous tick's decision."""
         step_s, self._time_s = max(now_s - self._time_s, 0.0), now_s
-        self._quiet = None
+        self._quiet, self._is_driven = None, is_driven
         return [pair for pair in found if self._is_news(now_s, step_s, *pair, shown)]
 
     def known(self, now_s: float) -> KnownCondition:
@@ -72,7 +77,7 @@ class Calm:
         if (
             spell is None
             or now_s - spell.seen_s >= manner.forgotten_s
-            or now_s - spell.began_s >= manner.reminder_s
+            or (self._is_driven and now_s - spell.began_s >= manner.reminder_s)
         ):
             spell = self._spells[key] = _Spell(now_s, now_s)
         # Only what the driver could see has been told, and it is told in one piece.
