@@ -5,6 +5,7 @@ rate falls. A healthy heart that slows has longer to fill and beats harder, so i
 together that marks the faint.
 """
 
+from itertools import pairwise
 from math import inf, isfinite, nan
 
 from driver_vitals.risk.events import Cause, Condition, Level
@@ -93,4 +94,4 @@ class FaintNear(Rule):
 
     def _has_halved(self) -> bool:
         rates = self._rates.values(CREST_S)
-        return any(now < HALVED * before for now, before in zip(rates, rates[1:], strict=False))
+        return any(now < HALVED * before for now, before in pairwise(rates))

@@ -1,5 +1,6 @@
 """The rate has surged in a seated driver, as it does in most seizures, in panic and in pain."""
 
+from itertools import pairwise
 from math import nan
 
 from driver_vitals.risk.events import Cause, Condition, Level
@@ -45,7 +46,7 @@ class RateSurge(Rule):
         if not rate_bpm >= max(before_bpm + RISE_BPM, before_bpm * RISE_FACTOR):
             return
         rates = self._rates.values(BEFORE_AGO_S + LASTING_S)
-        if any(now > DOUBLED * before for now, before in zip(rates, rates[1:], strict=False)):
+        if any(now > DOUBLED * before for now, before in pairwise(rates)):
             return
         self._ended_bpm = before_bpm + ENDED_SHARE * (rate_bpm - before_bpm)
         evidence = f"the rate has surged from {before_bpm:.0f} to {rate_bpm:.0f} bpm"
