@@ -70,7 +70,9 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
     def now_ns(self) -> int:
         return int(self.get_clock().now().nanoseconds)
 
-    def output(self, topic: str, *, on_demand: bool = False) -> Callable[[Any], None]:
+    def output(
+        self, topic: str, *, on_demand: bool = False, frame_id: str = ""
+    ) -> Callable[[Any], None]:
         """Return a function that publishes events. `on_demand` skips them while nobody listens.
 
         An event with a `time_s` is stamped from `origin_ns`, any other with the present time.
@@ -81,7 +83,10 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
             if on_demand and not publisher.get_subscription_count():
                 return
             origin_ns = self.origin_ns if hasattr(event, "time_s") else self.now_ns()
-            publisher.publish(to_message(event, origin_ns))
+            message = to_message(event, origin_ns)
+            if frame_id:
+                message.header.frame_id = frame_id
+            publisher.publish(message)
 
         return publish
 

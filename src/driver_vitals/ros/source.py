@@ -3,8 +3,9 @@
 import time
 from dataclasses import dataclass
 
+from driver_vitals.biosignals.sources.events import StrapReading
 from driver_vitals.core.settings import setting
-from driver_vitals.core.signals import SignalBlock
+from driver_vitals.core.signals import DRIVE_CLOCK, SignalBlock
 from driver_vitals.risk.events import Alert
 from driver_vitals.ros.gate import GateSettings, StartGate
 from driver_vitals.ros.messages import NS_PER_S
@@ -19,6 +20,8 @@ MAX_STEP_S = 10.0
 STALL_S = 5.0
 # At the end: the last alert lies within this of the last sample, and the recorder has caught up.
 DRAINED_S, LINGER_S = 0.5, 1.0
+# These go out on the seat signal's clock, each before the seat's block of the same stretch.
+PULSE_TOPICS = ("waveforms", "pulse_signal", "strap")
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,9 @@ class PacedSource(StageNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.pace = self.declare(PaceSettings)
-        self._outputs = {topic: self.output(topic) for topic in ("seat_signal", "waveforms")}
+        self._outputs = {topic: self.output(topic, frame_id=DRIVE_CLOCK) for topic in PULSE_TOPICS}
+        self._outputs["seat_signal"] = self.output("seat_signal")
+        self._has_seat = False
         self._gate = StartGate(self, self.pace)
         self._ticked_s = self._answered_s = time.monotonic()
         self._ended_s: float | None = None
@@ -45,18 +50,23 @@ class PacedSource(StageNode):
         raise NotImplementedError
 
     def send(
-        self, block: SignalBlock, topic: str = "seat_signal", stamp_ns: int | None = None
+        self,
+        block: SignalBlock | StrapReading,
+        topic: str = "seat_signal",
+        stamp_ns: int | None = None,
     ) -> None:
         """Publish a block, stamped `stamp_ns` or as if its last sample had just been taken."""
+        end_s = block.end_s if isinstance(block, SignalBlock) else block.time_s
         if stamp_ns is None:
-            age_s = (block.end_s - block.time_s) / self.pace.speed
+            age_s = (end_s - block.time_s) / self.pace.speed
             stamp_ns = self.now_ns() - round(age_s * NS_PER_S)
         self.origin_ns = stamp_ns - round(block.time_s * NS_PER_S)
         self._outputs[topic](block)
-        if topic == "seat_signal":
+        self._has_seat |= topic == "seat_signal"
+        if topic == "seat_signal" or not self._has_seat:
             if block.time_s > self._sent_s + MAX_STEP_S or block.time_s < self._judged_s:
                 self._judged_s = block.time_s  # a jump is no backlog
-            self._sent_s = block.end_s
+            self._sent_s = end_s
 
     def health(self) -> Health:
         if self._gate.awaited:

@@ -3,9 +3,10 @@
 from driver_vitals.biosignals.events import Beat, PulseWave, Trend, Vitals
 from driver_vitals.biosignals.measures.body_trends import BodyTrends
 from driver_vitals.biosignals.sources.events import PulseSources, StrapReading
+from driver_vitals.controls.events import Controls, Driving
 from driver_vitals.core.signals import SignalBlock
 from driver_vitals.pressure.events import BloodPressure, CuffReading, PressureWave
-from driver_vitals.response.events import Response, VehicleState
+from driver_vitals.response.events import Check, Response, VehicleState
 from driver_vitals.risk.events import Alert, Risk
 from driver_vitals.risk.scores.events import Drowsiness, KnownCondition
 from driver_vitals.vascular.events import VascularBeat
@@ -30,6 +31,9 @@ TOPICS: dict[str, type] = {
     "drowsiness": Drowsiness,
     "known_condition": KnownCondition,
     "alert": Alert,
+    "controls": Controls,
+    "driving": Driving,
+    "check": Check,
     "response": Response,
     "vehicle_state": VehicleState,
 }
