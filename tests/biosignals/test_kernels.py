@@ -37,5 +37,5 @@ def test_no_vector_kernel_uses_the_power_operator():
         for node in ast.walk(ast.parse(path.read_text()))
         if "vector_kernel" in map(ast.unparse, getattr(node, "decorator_list", ()))
     }
-    assert "bands._push" in has_power
+    assert "filter_bank._push" in has_power
     assert [name for name, found in has_power.items() if found] == []

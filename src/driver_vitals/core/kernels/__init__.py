@@ -1,0 +1,1 @@
+"""The store of compiled kernels behind `core.jit.kernel`."""
