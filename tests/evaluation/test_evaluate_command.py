@@ -69,7 +69,7 @@ def test_another_detectors_beats_are_scored_each_against_its_own_reference(tmp_p
     assert row(printed, "b ") == ["0.934", "0.0", "71", "10", "0"]
     assert row(printed, "mean")[0] == "0.967"
     assert "absent.csv" in errors
-    assert len(list(tmp_path.iterdir())) == 4
+    assert len(list(tmp_path.glob("[!.]*"))) == 4
 
 
 def test_pressures_without_a_cuff_reading_cannot_be_compared(seat, tmp_path, capsys):

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,6 +17,7 @@ from driver_vitals.commands.analyze import beside, pressure_settings
 from driver_vitals.comparison.agreement import HEADER, Agreement, figure, plot_agreements
 from driver_vitals.comparison.tables import Table
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import staged_results
 from driver_vitals.core.storage import atomic_write
 from driver_vitals.recordings.options import add_read_arguments, read_options
 
@@ -25,13 +27,15 @@ SUITES = {
     "variability": "heart rate, its variability and the trends' flag",
     "pressure": "blood pressure, on signals rendered from real pressure",
     "alerts": "collapses caught, and false alarms",
+    "cabin": "songs, wipers, engines, movements and sensor faults, laid over real records",
+    "early": "drowsiness, fainting, surges and breathing, and cautions an hour",
     "forecast": "the hypotension forecasts, by patient",
     "vascular": "wall impedance, time constant and vascular state",
     "simulator": "the virtual driver; needs no recordings",
 }
 GROUPS = {
     "signals": ("beats", "breathing", "variability", "pressure"),
-    "risk": ("alerts", "forecast"),
+    "risk": ("alerts", "cabin", "early", "forecast"),
 }
 _MODULES = {
     "beats": "beats",
@@ -98,7 +102,8 @@ def _run_suites(arguments: argparse.Namespace) -> int:
         raise InputError(f"{data}: no such folder; give the public recordings with --data DIR")
     for name in suites:
         module = import_module(f"driver_vitals.evaluation.{_MODULES.get(name, f'{name}.suite')}")
-        _show(module.run_suite(data, arguments.out, arguments.quick), arguments.out, name)
+        with _staged(arguments.out) as stage:
+            _show(module.run_suite(data, stage, arguments.quick), stage, name)
     return 0
 
 
@@ -116,8 +121,13 @@ def _run_recordings(arguments: argparse.Namespace) -> int:
                 print(f"driver-vitals evaluate: {error}", file=sys.stderr)
                 failures += 1
     if comparisons:
-        _report(comparisons, arguments.out)
+        with _staged(arguments.out) as stage:
+            _report(comparisons, stage)
     return 2 if failures else 0
+
+
+def _staged(out: Path | None) -> AbstractContextManager[Path | None]:
+    return staged_results(out) if out else nullcontext()
 
 
 def _jobs(arguments: argparse.Namespace, out: Path) -> list[Job]:

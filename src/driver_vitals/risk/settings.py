@@ -8,6 +8,13 @@ from driver_vitals.core.settings import setting
 
 @dataclass(frozen=True)
 class RiskSettings(ProfileSettings):
+    """The alert's limits, the driver's profile and the user's own rules.
+
+    Examples
+    --------
+    >>> chain = dv.Chain(risk=dv.RiskSettings(pulse_lost_s=6.0))
+    """
+
     model: str = setting("", "Path of the forecast's ONNX model. Empty: the shipped one.")
     pulse_lost_s: float = setting(4.75, "Silence that counts as a lost pulse.", 3.0, 30.0)
     very_fast_bpm: float = setting(

@@ -18,7 +18,23 @@ class Basis(Enum):
 
 
 class Rule:
-    """One reason for a caution or for DANGER. A new instance is made for each stream."""
+    """One reason for a caution or for DANGER. A new instance is made for each stream.
+
+    Parameters
+    ----------
+    settings : RiskSettings, optional
+        Kept as `self.settings`.
+
+    Examples
+    --------
+    >>> class Racing(dv.Rule):
+    ...     def process(self, seen):
+    ...         if seen.vitals.heart_rate_bpm > 130:
+    ...             return dv.Finding(dv.Level.CAUTION, dv.Cause.RATE_SURGE, "over 130 bpm")
+    >>> vitals = dv.Vitals(60.0, dv.SignalQuality(), heart_rate_bpm=140.0)
+    >>> Racing().process(dv.Observation(vitals, step_s=0.25)).evidence
+    'over 130 bpm'
+    """
 
     BASIS: ClassVar[Basis] = Basis.BEATS
 
