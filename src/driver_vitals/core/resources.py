@@ -6,7 +6,7 @@ from pathlib import Path
 
 def resource_path(*parts: str) -> Path:
     """The path of a shipped file, such as `resource_path("models", "name.onnx")`."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     if (package.parent / "package.xml").is_file():
         return package.parents[1].joinpath(*parts)
     for prefix in package.parents:
