@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from driver_vitals.biosignals.events import TICK_S, Beat, PulseWave
 from driver_vitals.dashboard.board import LIVES, Board
-from driver_vitals.dashboard.trace import FULL_SCALE, KEPT_S
-from support.dashboard import CONSTRICTED, HEALTHY, vitals_at
+from driver_vitals.dashboard.trace import FULL_SCALE, KEPT_S, WaveTail
+from support.dashboard import CONSTRICTED, HEALTHY, WITNESSES, vitals_at
 
-EVENTS = {"vitals": vitals_at(100), "vascular": CONSTRICTED, **HEALTHY}
+EVENTS = {"vitals": vitals_at(100), "vascular": CONSTRICTED, "pulse_sources": WITNESSES, **HEALTHY}
 
 
 def full_board():
@@ -81,3 +81,24 @@ def test_any_numbers_make_strict_json(ticks):
         vitals = replace(vitals_at(0), wave=wave, beats=(Beat(beat_s, 0),), heart_rate_bpm=rate_hz)
         board.post("vitals", vitals, 0.0)
         assert json.loads(json.dumps(board.snapshot(0.0), allow_nan=False))["vitals"]["life_s"] > 0
+
+
+@given(st.lists(st.integers(0, 60), min_size=1, max_size=30))
+def test_a_thinned_wave_keeps_its_samples_and_their_times_however_it_is_cut(sizes):
+    tail, count = WaveTail(kept_s=2.0, points_per_s=10.0), 0
+    for size in sizes:
+        tail.add(count / 100, 100.0, np.arange(count, count + size, dtype=float))
+        count += size
+    if view := tail.view():
+        assert len(view["values"]) <= 21 and view["rate_hz"] == 10
+        assert not (view["values"] % 10).any() and count - view["values"][-1] <= 10
+        assert round(view["end_s"] * 100) == view["values"][-1] + 1
+    else:
+        assert count == 0
+
+
+def test_a_wave_is_not_joined_across_a_gap():
+    tail = WaveTail(kept_s=8.0, points_per_s=100.0)
+    tail.add(0.0, 100.0, np.zeros(100))
+    tail.add(3.0, 100.0, np.ones(25))
+    assert tail.view()["values"].tolist() == [1.0] * 25

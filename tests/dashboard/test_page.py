@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import pytest
 
+from driver_vitals.biosignals.sources.events import SourceKind, SourceState
+from driver_vitals.controls.events import Activity, Reason
 from driver_vitals.pressure.events import PressureStatus
-from driver_vitals.response.events import Fault, Response, State, Trigger
+from driver_vitals.response.events import Check, Fault, Question, Response, State, Trigger
 from driver_vitals.risk.events import Alert, Cause, Level
+from driver_vitals.risk.scores.events import KnownCondition
 from driver_vitals.vascular.events import FitStatus, Tone
 from support.browser import PHONE, chromium, phone
-from support.dashboard import CONSTRICTED, serving
+from support.dashboard import CONSTRICTED, WITNESSES, serving
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -47,17 +50,18 @@ def page(browser, rig):
 
 
 def shows_no_value(page):
-    for name in ("heart-rate", "pressure", "breathing", "quality", "risk"):
+    for name in ("heart-rate", "pressure", "breathing", "quality", "risk", "drowsiness"):
         expect(page.locator(f"#{name}")).to_have_text("--")
     expect(page.locator("#level")).to_have_text("No data")
 
 
 def test_a_healthy_driver_fits_one_screen_in_either_language_with_no_other_host(page, rig):
+    rig.events["pulse_sources"] = WITNESSES
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.reload()
     shown = {"heart-rate": "60", "pressure": "118/76", "breathing": "14", "quality": "93%"}
-    for name, value in {**shown, "risk": "4%"}.items():
+    for name, value in {**shown, "risk": "4%", "drowsiness": "0.31"}.items():
         expect(page.locator(f"#{name}")).to_have_text(value)
     expect(page.locator("#vascular")).to_be_hidden()
     for level in ("Normal", "正常"):
@@ -73,8 +77,12 @@ def test_every_constant_of_the_messages_has_words_in_both_languages(page):
     texts = page.evaluate("TEXTS")
     prefixes = {Level: "level", Cause: "cause", Fault: "fault", Trigger: "trigger"}
     prefixes |= {PressureStatus: "pressure", Tone: "tone", FitStatus: "fit"}
+    prefixes |= {SourceKind: "source", SourceState: "state", Question: "question"}
+    prefixes |= {Activity: "activity", Reason: "reason"}
     keys = {f"{prefix}_{item.name.lower()}" for kind, prefix in prefixes.items() for item in kind}
-    assert keys - texts.keys() == {"fault_none", "trigger_none", "fit_fitted"}
+    assert keys - texts.keys() == {
+        *("fault_none", "trigger_none", "fit_fitted", "question_none", "reason_none")
+    }
     assert all(english and japanese for english, japanese in texts.values())
 
 
@@ -114,6 +122,52 @@ def test_the_warning_fills_the_screen_sounds_and_is_cancelled_by_a_touch(page, r
     expect(page.locator("#alarm-reply")).to_contain_text("No answer")
     assert rig.calls == [("cancel", {})]
     expect(page.locator("#alarm")).to_be_visible()
+
+
+def test_a_check_chimes_in_either_language_and_gives_way_to_a_warning(page, rig):
+    page.evaluate(f"() => {{ {COUNT_TONES} }}")
+    page.tap("#language")
+    page.tap("#cuff-open")
+    rig.events["check"] = Check(True, 1, Question.DOUBT, countdown_s=4.2)
+    expect(page.locator("#check-title")).to_have_text("運転できますか？")
+    expect(page.locator("#check-count")).to_have_text("5")
+    page.wait_for_function("() => tones > 0")
+    assert page.locator("#check").bounding_box() == {"x": 0, "y": 0, **PHONE["viewport"]}
+    rig.answer = ConnectionError()
+    page.touchscreen.tap(20, 20)
+    expect(page.locator("#check-reply")).to_contain_text("応答がありません")
+    assert rig.calls == [("answer_check", {})]
+    rig.events["response"] = WARNING
+    expect(page.locator("#alarm")).to_be_visible()
+    expect(page.locator("#check")).to_be_hidden()
+
+
+def test_a_known_condition_is_quiet_and_a_near_faint_is_not(page, rig):
+    page.evaluate(f"() => {{ {COUNT_TONES} }}")
+    page.tap("#status")
+    rig.events["known_condition"] = KnownCondition(1.0, Cause.ODD_RHYTHM)
+    expect(page.locator("#cause")).to_have_text("As before: Your pulse is irregular.")
+    assert (page.inner_text("#level"), page.evaluate("tones")) == ("Normal", 0)
+    rig.events["alert"] = Alert(1.0, Level.CAUTION, Cause.FAINT_NEAR)
+    expect(page.locator("#level")).to_have_text("Pull over now")
+
+
+def test_sources_and_details_show_while_their_data_come(page, rig):
+    expect(page.locator("#sources")).to_be_hidden()
+    expect(page.locator("#breathing-wave")).to_be_hidden()
+    rig.events["pulse_sources"] = WITNESSES
+    states = ["Seat: faulty", "ECG: pulse", "ECG 2: off", "Strap: pulse"]
+    expect(page.locator("#sources li")).to_have_text(states)
+    page.tap("#details")
+    for name, value in {"arrival": "212 ms", "at-wheel": "42 min", "controls": "Driving"}.items():
+        expect(page.locator(f"#{name}")).to_have_text(value)
+    for wave in ("breathing-wave", "pressure-wave"):
+        page.wait_for_function(HAS_INK, arg=wave)
+    expect(page.locator("#level")).to_be_in_viewport()
+    rig.silent = True
+    expect(page.locator("#sources")).to_be_hidden()
+    expect(page.locator("#controls")).to_have_text("--")
+    page.wait_for_function(f"(id) => !({HAS_INK})(id)", arg="pressure-wave")
 
 
 def test_a_warning_outlasts_the_data_but_its_countdown_does_not(page, rig):

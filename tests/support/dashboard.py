@@ -7,13 +7,21 @@ from contextlib import contextmanager
 import numpy as np
 
 from driver_vitals.biosignals.events import TICK_S, Beat, PulseWave, SignalQuality, Vitals
+from driver_vitals.biosignals.sources.events import (
+    PulseSource,
+    PulseSources,
+    SourceKind,
+    SourceState,
+)
+from driver_vitals.controls.events import Activity, Driving
 from driver_vitals.dashboard.app import make_app
 from driver_vitals.dashboard.board import Board
 from driver_vitals.dashboard.server import Server
 from driver_vitals.dashboard.settings import DashboardSettings
-from driver_vitals.pressure.events import BloodPressure, PressureStatus
-from driver_vitals.response.events import Response, State
+from driver_vitals.pressure.events import BloodPressure, PressureStatus, PressureWave
+from driver_vitals.response.events import Check, Response, State
 from driver_vitals.risk.events import Alert, Level, Risk
+from driver_vitals.risk.scores.events import Drowsiness, KnownCondition
 from driver_vitals.vascular.events import FitStatus, Tone, VascularBeat
 
 GOOD_SIGNAL = SignalQuality(quality=0.93, locked=True, pulse_visible=True)
@@ -22,7 +30,23 @@ HEALTHY = {
     "risk": Risk(1.0, True, probability=0.04, threshold=0.3, horizon_s=240.0),
     "blood_pressure": BloodPressure(1.0, 1, True, PressureStatus.VALID, 118.2, 76.4, 90.0, 9.0),
     "response": Response(State.MONITORING, speed_mps=16.7, actuating=True),
+    "check": Check(),
+    "driving": Driving(1.0, Activity.DRIVING),
+    "drowsiness": Drowsiness(1.0, 0.31, 0.7, time_at_wheel_s=2520.0),
+    "known_condition": KnownCondition(1.0),
+    "pressure_wave": PressureWave(0.0, 100.0, 97 + 21 * np.sin(np.arange(300) * np.pi / 50)),
 }
+WITNESSES = PulseSources(
+    1.0,
+    (
+        PulseSource("seat", SourceKind.SEAT, SourceState.FAULT),
+        PulseSource("ecg", SourceKind.ECG, SourceState.PULSE, beats=(Beat(0.9, 0),)),
+        PulseSource("ecg2", SourceKind.ECG, SourceState.OFF),
+        PulseSource("strap", SourceKind.STRAP, SourceState.PULSE),
+    ),
+    "ecg",
+    0.212,
+)
 _TURN = np.linspace(0, 2 * np.pi, 40)
 CONSTRICTED = VascularBeat(
     1.0,

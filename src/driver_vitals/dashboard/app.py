@@ -15,6 +15,7 @@ from driver_vitals.dashboard.settings import DashboardSettings
 
 # Each command is the service of that name, with the numbers that it takes.
 COMMANDS = {
+    "answer_check": (),
     "cancel": (),
     "release": (),
     "calibrate": ("systolic_mmhg", "diastolic_mmhg"),
@@ -27,7 +28,7 @@ ANSWER_TIMEOUT_S = 2.0
 # The server paces the page, because browsers slow the timers of a hidden tab to one a minute.
 PACE_S = 0.15
 LARGEST_BODY_BYTES = 1024
-SCRIPTS = ("texts.js", "sound.js", "plots.js", "view.js", "main.js")
+SCRIPTS = ("texts.js", "sound.js", "plots.js", "view.js", "details.js", "alarm.js", "main.js")
 HEADERS = {
     "Cache-Control": "no-store",
     "Content-Security-Policy": (

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.dashboard.trace import Trace
+from driver_vitals.dashboard.trace import Trace, WaveTail
 
 # Longer than the slowest heartbeat, 1 s; with the page's own step, well within 2 s.
 HEARTBEAT_LIFE_S = 1.5
@@ -30,8 +30,17 @@ LIVES = {
     "blood_pressure": Life(BEAT_LIFE_S, "vitals"),
     "risk": Life(30.0, "alert"),
     "vascular": Life(BEAT_LIFE_S),
+    "check": Life(HEARTBEAT_LIFE_S, "response"),
+    "driving": Life(HEARTBEAT_LIFE_S),
+    "pulse_sources": Life(HEARTBEAT_LIFE_S),
+    "pressure_wave": Life(HEARTBEAT_LIFE_S, "blood_pressure"),
+    # Once a second, or once in a beat list's longest interval.
+    "drowsiness": Life(3.0, "alert"),
+    "known_condition": Life(3.0, "alert"),
 }
-_NOT_SENT = ("wave", "beats")  # the trace holds them
+_NOT_SENT = ("wave", "beats", "pressure_mmhg")  # the traces hold them
+_BREATHING_TAIL = 32.0, 4.0  # seconds kept, and points a second
+_PRESSURE_TAIL = 8.0, 50.0
 
 
 class Board:
@@ -40,7 +49,7 @@ class Board:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._latest: dict[str, tuple[Any, float]] = {}
-        self._trace = Trace()
+        self._start_traces()
 
     def post(self, topic: str, event: Any, now_s: float) -> None:
         with self._lock:
@@ -49,6 +58,9 @@ class Board:
             self._latest[topic] = event, now_s + LIVES[topic].seconds
             if topic == "vitals":
                 self._trace.add(event)
+                self._breathing.add(event.wave.time_s, event.wave.rate_hz, event.wave.breathing)
+            elif topic == "pressure_wave":
+                self._pressure.add(event.time_s, event.rate_hz, event.pressure_mmhg)
 
     def snapshot(self, now_s: float) -> dict[str, Any]:
         """Each current event as JSON data, with the time `life_s` for which it stays current."""
@@ -60,6 +72,9 @@ class Board:
             }
             if "vitals" in parts:
                 parts["vitals"]["trace"] = plain(self._trace.view())
+                parts["vitals"]["breathing_trace"] = plain(self._breathing.view())
+            if "pressure_wave" in parts:
+                parts["pressure_wave"]["trace"] = plain(self._pressure.view())
         return parts
 
     def _ends_s(self, topic: str) -> float:
@@ -79,7 +94,11 @@ class Board:
             if life.heartbeat == heartbeat:
                 self._latest.pop(topic, None)
         if heartbeat == "vitals":
-            self._trace = Trace()
+            self._start_traces()
+
+    def _start_traces(self) -> None:
+        self._trace = Trace()
+        self._breathing, self._pressure = WaveTail(*_BREATHING_TAIL), WaveTail(*_PRESSURE_TAIL)
 
 
 def plain(value: Any) -> Any:
@@ -89,8 +108,10 @@ def plain(value: Any) -> Any:
         return {name: plain(getattr(value, name)) for name in names}
     if isinstance(value, dict):
         return {name: plain(item) for name, item in value.items()}
-    if isinstance(value, np.ndarray | tuple):
-        return [item if math.isfinite(item) else None for item in np.asarray(value).tolist()]
+    if isinstance(value, np.ndarray):
+        return [item if math.isfinite(item) else None for item in value.tolist()]
+    if isinstance(value, tuple):
+        return [plain(item) for item in value]
     if isinstance(value, Enum):
         return value.name.lower()
     if isinstance(value, float) and not math.isfinite(value):

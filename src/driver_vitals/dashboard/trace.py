@@ -1,4 +1,4 @@
-"""The last seconds of the pulse wave, scaled for drawing."""
+"""The last seconds of the waves, ready for drawing."""
 
 from collections import deque
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from driver_vitals.biosignals.events import PulseWave, Vitals
+from driver_vitals.core.signals import Floats
 
 KEPT_S = 8.0
 FULL_SCALE = 100  # of the drawn values; a typical pulse reaches it
@@ -54,6 +55,36 @@ class Trace:
 
     def _pulse(self) -> Any:
         return np.concatenate([wave.pulse for wave in self._waves])
+
+
+class WaveTail:
+    """The end of a wave in its own unit, thinned to about `points_per_s`. A gap starts it anew."""
+
+    def __init__(self, kept_s: float, points_per_s: float) -> None:
+        self._kept_s, self._points_per_s = kept_s, points_per_s
+        self._values, self._rate_hz, self._end_s = np.empty(0), 0.0, 0.0
+        self._count = 0
+
+    def add(self, time_s: float, rate_hz: float, values: Floats) -> None:
+        if not len(values) or not 0 < rate_hz < np.inf:
+            return
+        if rate_hz != self._rate_hz or not abs(time_s - self._end_s) < 1 / rate_hz:
+            self._values, self._count = np.empty(0), 0
+        self._values = np.append(self._values, values)[-round(self._kept_s * rate_hz) - 1 :]
+        self._rate_hz, self._end_s = rate_hz, time_s + len(values) / rate_hz
+        self._count += len(values)
+
+    def view(self) -> dict[str, Any] | None:
+        if not self._count:
+            return None
+        stride = max(1, round(self._rate_hz / self._points_per_s))
+        # The same samples are picked each time, or the drawn wave would shimmer.
+        late = (self._count - 1) % stride
+        return {
+            "end_s": self._end_s - late / self._rate_hz,
+            "rate_hz": self._rate_hz / stride,
+            "values": self._values[::-1][late::stride][::-1],
+        }
 
 
 def _end_s(wave: PulseWave) -> float:

@@ -23,8 +23,9 @@ function currentEvents() {
   return Object.fromEntries(Object.entries(latest.events).filter(([, event]) => event.life_s > age_s));
 }
 
-function dueTune({ alert, response }) {
+function dueTune({ alert, response }, check) {
   if (alarm) return alarm;
+  if (check) return "check";
   if (alert?.level === "danger" && !response) return "warning";
   const monitored = Boolean(alert && response) && alert.cause !== "signal_lost";
   wasMonitored ||= monitored;
@@ -36,13 +37,18 @@ function refresh() {
   const events = currentEvents();
   const previous = alarm;
   alarm = alarmState(events, previous);
+  const check = openCheck(events, alarm);
+  element("main").inert = Boolean(alarm || check);
   showStatus(events, linkProblem);
   showVitals(events);
+  showSources(events);
+  showDetails(events);
   showVascular(events);
   showResponder(events, linkProblem);
+  showCheck(check, events);
   showAlarm(alarm, events);
   if (alarm !== previous) put("alarm-reply", "");
-  sound.follow(dueTune(events), steady_s());
+  sound.follow(dueTune(events, check), steady_s());
   element("sound").dataset.state = sound.enabled ? "on" : "off";
   put("sound", text(`sound_${element("sound").dataset.state}`));
 }
@@ -99,6 +105,7 @@ function onHold(button, action) {
 }
 
 function wireCommands() {
+  onPress(element("check"), () => command("answer_check", "check-reply"));
   onPress(element("cancel"), () => command("cancel", "alarm-reply"));
   onHold(element("release"), () => command("release", "alarm-reply"));
   element("baseline").onclick = () => command("set_vascular_baseline", "baseline-reply");
@@ -128,6 +135,25 @@ function wireLanguage() {
   };
 }
 
+function wireDetails() {
+  const show = () => (element("main").dataset.details = query.has("details") ? "open" : "closed");
+  element("details").onclick = () => {
+    if (query.has("details")) query.delete("details");
+    else query.set("details", "");
+    history.replaceState(null, "", `?${query}`);
+    show();
+    refresh();
+  };
+  show();
+}
+
+function drawWaves() {
+  if (document.hidden) return;
+  const events = currentEvents();
+  wave.draw(element("wave"), events.vitals?.trace, steady_s());
+  drawDetails(events, steady_s());
+}
+
 function wireDevice() {
   const keepAwake = () => navigator.wakeLock?.request("screen").catch(() => null);
   for (const name of ["pointerup", "click", "keydown"]) addEventListener(name, () => sound.enable());
@@ -142,8 +168,9 @@ function wireDevice() {
 addPosteriorRows();
 wireLanguage();
 wireCommands();
+wireDetails();
 wireDevice();
 refresh();
 setInterval(refresh, REFRESH_MS);
-setInterval(() => document.hidden || wave.draw(element("wave"), currentEvents().vitals?.trace, steady_s()), FRAME_MS);
+setInterval(drawWaves, FRAME_MS);
 poll();

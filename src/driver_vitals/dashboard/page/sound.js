@@ -4,6 +4,7 @@ const TUNES = {
   decelerating: { notes_hz: [880, 660], note_s: 0.45, gain: 0.6, repeat_s: 1 },
   holding: { notes_hz: [660], note_s: 0.5, gain: 0.4, repeat_s: 3 },
   unknown: { notes_hz: [520, 390], note_s: 0.25, gain: 0.4, repeat_s: 3, times: 5 },
+  check: { notes_hz: [784, 988, 1175], note_s: 0.18, gain: 0.5, repeat_s: 1.5, shape: "triangle" },
   caution: { notes_hz: [660, 880], note_s: 0.2, gain: 0.2, repeat_s: 60 },
   lost: { notes_hz: [520, 390], note_s: 0.25, gain: 0.2, repeat_s: 3, times: 1 },
 };
@@ -35,10 +36,10 @@ class Sound {
   }
 
   play(name) {
-    const { notes_hz, note_s, gain } = TUNES[name];
+    const { notes_hz, note_s, gain, shape = "square" } = TUNES[name];
     notes_hz.forEach((frequency, index) => {
       const start_s = this.#context.currentTime + index * note_s;
-      const tone = new OscillatorNode(this.#context, { type: "square", frequency });
+      const tone = new OscillatorNode(this.#context, { type: shape, frequency });
       const volume = new GainNode(this.#context, { gain });
       volume.gain.setTargetAtTime(0, start_s + 0.75 * note_s, 0.05 * note_s);
       tone.connect(volume).connect(this.#context.destination);

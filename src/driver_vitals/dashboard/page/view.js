@@ -2,7 +2,6 @@
 const UNKNOWN = "--";
 const MARKS = { normal: "✓", caution: "!", danger: "!", unavailable: "?", no_data: "×" };
 const TONES = ["stable", "vasoconstricted", "vasodilated", "shock"];
-const ALARMS = ["warning", "decelerating", "holding"];
 const DOUBTFUL_QUALITY = 0.5;
 const KMH_PER_MPS = 3.6;
 
@@ -19,20 +18,30 @@ function put(id, words) {
   if (target.classList.contains("notice")) target.hidden = !words;
 }
 
-function putShare(id, share, high = false) {
-  put(id, percent(share));
+function putShare(id, share, high = false, words = percent(share)) {
+  put(id, words);
   const bar = element(`${id}-bar`);
   bar.style.setProperty("--share", percent(share ?? 0));
   bar.dataset.state = high ? "high" : "";
 }
 
-function showStatus({ alert }, linkProblem) {
+function levelWords({ level, cause }) {
+  return text(level === "caution" && `caution_${cause}` in TEXTS ? `caution_${cause}` : `level_${level}`);
+}
+
+// A known condition takes the place of "nothing unusual", with no colour and no sound.
+function causeWords({ level, cause }, known) {
+  if (cause !== "none") return text(`cause_${cause}`);
+  if (level !== "normal") return "";
+  return known && known.cause !== "none" ? text("known_condition", text(`cause_${known.cause}`)) : text("cause_none");
+}
+
+function showStatus({ alert, known_condition: known }, linkProblem) {
   const state = alert?.level ?? "no_data";
   element("status").dataset.state = state;
   put("status-mark", MARKS[state]);
-  put("level", text(alert ? `level_${state}` : state));
-  if (!alert) put("cause", text(linkProblem ?? "not_monitored"));
-  else put("cause", alert.cause === "none" && state !== "normal" ? "" : text(`cause_${alert.cause}`));
+  put("level", alert ? levelWords(alert) : text(state));
+  put("cause", alert ? causeWords(alert, known) : text(linkProblem ?? "not_monitored"));
 }
 
 function signalNote(signal) {
@@ -41,7 +50,7 @@ function signalNote(signal) {
   return `signal_${flag ?? (signal.pulse_visible ? "visible" : "hidden")}`;
 }
 
-function showVitals({ vitals, blood_pressure: pressure, risk }) {
+function showVitals({ vitals, blood_pressure: pressure, risk, drowsiness }) {
   put("heart-rate", fixed(vitals?.heart_rate_bpm));
   put("breathing", fixed(vitals?.breathing_rate_per_min));
   putShare("quality", vitals?.signal.quality, vitals?.signal.quality < DOUBTFUL_QUALITY);
@@ -52,6 +61,24 @@ function showVitals({ vitals, blood_pressure: pressure, risk }) {
   const forecast = risk?.forecast_valid ? risk : null;
   putShare("risk", forecast?.probability, forecast?.probability >= forecast?.threshold);
   put("risk-note", forecast ? text("risk_horizon", fixed(forecast.horizon_s / 60)) : text("risk_none"));
+  // An index, so not in percent, which would read as a probability.
+  const isDrowsy = drowsiness?.index >= (drowsiness?.threshold ?? Infinity);
+  putShare("drowsiness", drowsiness?.index, isDrowsy, fixed(drowsiness?.index, 2));
+  element("drowsiness-bar").style.setProperty("--limit", percent(drowsiness?.threshold ?? -1));
+}
+
+// A second lead of one kind carries its number, as in "ECG 2".
+function showSources({ pulse_sources: all }) {
+  const list = element("sources");
+  const sources = all?.sources ?? [];
+  list.hidden = !sources.length;
+  while (list.children.length > sources.length) list.lastChild.remove();
+  sources.forEach(({ name, kind, state }, index) => {
+    const item = list.children[index] ?? list.appendChild(document.createElement("li"));
+    const number = name.match(/\d+$/)?.[0];
+    Object.assign(item, { id: `source-${index}`, className: name === all.best ? "best" : "" }).dataset.state = state;
+    put(item.id, `${text(`source_${kind}`)}${number ? ` ${number}` : ""}: ${text(`state_${state}`)}`);
+  });
 }
 
 function showVascular({ vascular: beat }) {
@@ -88,38 +115,6 @@ function showResponder({ response }, linkProblem) {
   const able = on && (mode !== "armed" || response.fault === "none");
   put("responder", able ? text(`responder_${mode}`, Math.ceil(response.muted_s)) : "");
   put("speed", kmh(response) && `${kmh(response)} km/h`);
-}
-
-// An alarm outlasts a loss of data: only the responder can say that it is over.
-function alarmState({ response }, previous) {
-  if (!response) return previous && "unknown";
-  return ALARMS.includes(response.state) ? response.state : null;
-}
-
-function alarmCause(state, { response, alert }) {
-  if (state === "unknown") return "alarm_lost";
-  if (state === "holding") return "alarm_help";
-  const measured = response.trigger === "automatic" && alert?.level === "danger";
-  return measured ? `cause_${alert.cause}` : `trigger_${response.trigger}`;
-}
-
-function showAlarm(state, events) {
-  element("alarm").hidden = !state;
-  element("main").inert = Boolean(state);
-  if (!state) return;
-  const { response } = events;
-  const counting = state === "warning" && response.countdown_s != null;
-  element("cuff").close();
-  element("alarm").dataset.state = state;
-  const imagined = response && !response.actuating;
-  put("alarm-title", text(`${imagined && state !== "warning" ? "would" : "alarm"}_${state}`));
-  put("alarm-cause", text(alarmCause(state, events)));
-  put("count-label", counting ? text(imagined ? "would_brake_in" : "braking_in") : "");
-  put("count", counting ? String(Math.max(0, Math.ceil(response.countdown_s))) : kmh(response));
-  put("count-unit", counting ? text("seconds") : kmh(response) && "km/h");
-  put("alarm-fault", imagined ? text("alarm_observing") : response ? faultOf(response) : "");
-  element("cancel").hidden = state === "holding";
-  element("release").hidden = state !== "holding";
 }
 
 function addPosteriorRows() {
