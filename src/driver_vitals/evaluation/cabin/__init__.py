@@ -1,0 +1,1 @@
+"""Real chest records with what happens in a cabin laid over them."""
