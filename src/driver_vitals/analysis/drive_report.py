@@ -1,7 +1,6 @@
 """The page of one drive."""
 
 from collections.abc import Mapping, Sequence
-from enum import Enum
 from itertools import pairwise
 from typing import Any
 
@@ -9,18 +8,26 @@ import numpy as np
 
 from driver_vitals.analysis.outputs import History
 from driver_vitals.analysis.reference import Reference
-from driver_vitals.analysis.report import Line, Page, Panel, Span, clock
+from driver_vitals.analysis.report import Line, Page, Panel, Span, clock, strip, words
+from driver_vitals.analysis.responses import add_changes, change_spans, recorded_changes
 from driver_vitals.analysis.traces import Waves
 from driver_vitals.biosignals.events import TICK_S
+from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.comparison.agreement import figure
 from driver_vitals.comparison.tables import Table
 from driver_vitals.recordings.timed_events import TimedEvents
-from driver_vitals.response.events import Response, State
+from driver_vitals.response.events import Response
 from driver_vitals.risk.events import Alert, Cause, Level
 
 _MAX_LISTED_ALERTS = 500
 _SHARE = (-0.05, 1.05)
-_STATE_TONES = {State.WARNING: "danger", State.DECELERATING: "stopping", State.HOLDING: "stopped"}
+_SOURCE_TONES = {
+    SourceState.PULSE: "normal",
+    SourceState.FAULT: "caution",
+    SourceState.SILENT: "danger",
+    SourceState.TACHYCARDIA: "danger",
+    SourceState.FIBRILLATION: "danger",
+}
 
 
 def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) -> Page:
@@ -37,6 +44,7 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
             "Driver could be judged": f"{judged:.0%} of the time",
             "Danger": f"{dangers}, first at {clock(summary['first_danger_s'])}" if dangers else "0",
             "Caution": str(summary["cautions"]),
+            **({"Checks": str(summary["checks"])} if summary.get("checks") else {}),
             "Beats": str(summary["beats"]),
             "Mean heart rate, bpm": figure(summary["mean_hr_bpm"], 0),
             "Mean breaths a minute": figure(summary["mean_breaths_per_min"], 0),
@@ -47,7 +55,8 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
     page.text(
         "The responder's states are those in the bag. The alerts are worked out anew."
         if responder_recorded
-        else "The responder is simulated, with its default settings and nobody to cancel."
+        else "The responder is simulated, with its default settings. Nobody presses a button."
+        " Only the controls can answer a check."
     )
     return page
 
@@ -79,16 +88,34 @@ def vital_panels(history: History, reference: Reference) -> list[Panel]:
             if (series := reference.trends.get(name))
         ]
 
+    def with_threshold(name: str) -> list[Line]:
+        known = np.isfinite(vitals[name])
+        threshold = np.where(known, vitals[f"{name}_threshold"], np.nan)
+        return [*lines(**{name: name}), Line("threshold", time_s, threshold, "dashed")]
+
     each_beat = Line("each beat", beats["time_s"], 60 / beats["interval_s"], "dots")
-    threshold = Line("threshold", time_s, vitals["risk_threshold"], "dashed")
     pressures = lines(sbp_mmhg="systolic", dbp_mmhg="diastolic")
     slopes = lines(peak_slope_per_s="peaks", trough_slope_per_s="troughs")
+    by_source = [
+        Line(name, source.rates["time_s"], source.rates["hr_bpm"])
+        for name, source in history.sources.items()
+    ]
+    body_trends = [
+        Panel(
+            f"Trend at the {part}",
+            "input units per s",
+            lines(**{f"{part}_{end}_slope_per_s": f"{end}s" for end in ("peak", "trough")}),
+        )
+        for part in ("chest", "abdomen")
+    ]
     return [
         Panel("Signal quality", "", lines(quality="quality"), _SHARE),
         Panel(
             "Pulse and noise", "learned pulse = 1", lines(pulse_level="pulse", noise_level="noise")
         ),
         Panel("Heart rate", "bpm", [*lines(hr_bpm="rate"), each_beat], None, "No pulse was found."),
+        Panel("Heart rate by source", "bpm", by_source if len(by_source) > 1 else []),
+        Panel("Pulse arrival time", "s", lines(arrival_time_s="from the R peak")),
         Panel("Variability, RMSSD", "ms", lines(rmssd_ms="RMSSD"), None, "Too few clean beats."),
         Panel("Variability, LF/HF", "", lines(lf_hf="LF/HF")),
         Panel("Breathing rate", "per min", lines(breaths_per_min="rate"), None, "Not measured."),
@@ -96,6 +123,7 @@ def vital_panels(history: History, reference: Reference) -> list[Panel]:
             "Estimated blood pressure", "mmHg", pressures, None, "Needs a steady signal and --cuff."
         ),
         Panel("Trend of the pulse wave", "input units per s", slopes),
+        *body_trends,
         Panel(
             "Trend of the heart rate",
             "bpm per s",
@@ -106,10 +134,11 @@ def vital_panels(history: History, reference: Reference) -> list[Panel]:
         Panel(
             "Risk of hypotension",
             "probability",
-            [*lines(risk="risk"), threshold],
+            with_threshold("risk"),
             _SHARE,
-            "The model had too little history or no pressure.",
+            "The model had too little history.",
         ),
+        Panel("Drowsiness", "index", with_threshold("drowsiness"), _SHARE),
         Panel("Unusual for this driver", "threshold = 1", lines(knn_ratio="kNN", lof_ratio="LOF")),
     ]
 
@@ -117,17 +146,26 @@ def vital_panels(history: History, reference: Reference) -> list[Panel]:
 def alert_spans(alerts: Sequence[Alert], end_s: float) -> list[Span]:
     changes = [Alert(0.0, Level.UNAVAILABLE), *alerts, Alert(end_s, Level.UNAVAILABLE)]
     return [
-        Span("Alert", alert.time_s, following.time_s, _words(alert.level), _reason(alert))
+        Span("Alert", alert.time_s, following.time_s, words(alert.level), _reason(alert))
         for alert, following in pairwise(changes)
     ]
 
 
 def response_spans(responses: Sequence[tuple[float, Response]], end_s: float) -> list[Span]:
-    ends_s = [time_s for time_s, _ in responses[1:]] + [end_s]
-    return [
-        Span("Responder", start_s, stop_s, _STATE_TONES.get(r.state, "idle"), _words(r.state))
-        for (start_s, r), stop_s in zip(responses, ends_s, strict=False)
-    ]
+    return change_spans(recorded_changes(responses), end_s)
+
+
+def history_spans(history: History, end_s: float) -> list[Span]:
+    """The alert, a known condition and each pulse source."""
+    known = [(k.time_s, "known" if k.cause else "", words(k.cause)) for k in history.known]
+    spans = alert_spans(history.alerts, end_s) + strip("Known", known, end_s)
+    for name, source in history.sources.items():
+        marks = [
+            (time_s, _SOURCE_TONES.get(state, "unavailable"), f"{name}: {words(state)}")
+            for time_s, state in source.changes
+        ]
+        spans += strip(name, marks, end_s)
+    return spans
 
 
 def event_spans(events: TimedEvents) -> list[Span]:
@@ -149,7 +187,7 @@ def add_alerts(page: Page, alerts: Sequence[Alert]) -> None:
     gravest = sorted(raised, key=lambda alert: -alert.level)[:_MAX_LISTED_ALERTS]
     shown = sorted(gravest, key=lambda alert: alert.time_s)
     rows = [
-        [clock(a.time_s), _words(a.level), _words(a.cause), _words(a.condition), a.evidence]
+        [clock(a.time_s), words(a.level), words(a.cause), words(a.condition), a.evidence]
         for a in shown
     ]
     title = "Alerts" + f" ({len(shown)} of {len(raised)})" * (len(shown) < len(raised))
@@ -159,15 +197,8 @@ def add_alerts(page: Page, alerts: Sequence[Alert]) -> None:
 
 
 def add_responses(page: Page, responses: Sequence[tuple[float, Response]]) -> None:
-    if changes := responses[1 : _MAX_LISTED_ALERTS + 1]:
-        rows = [[clock(t), _words(r.state), r.cause, figure(r.speed_mps)] for t, r in changes]
-        table = Table("Responder", ["time", "state", "cause", "speed, m/s"], rows)
-        page.table(table, [time_s for time_s, _ in changes])
-
-
-def _words(value: Enum) -> str:
-    return value.name.lower().replace("_", " ")
+    add_changes(page, recorded_changes(responses))
 
 
 def _reason(alert: Alert) -> str:
-    return _words(alert.level) + f": {_words(alert.cause)}" * (alert.cause != Cause.NONE)
+    return words(alert.level) + f": {words(alert.cause)}" * (alert.cause != Cause.NONE)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,8 @@ import pandas as pd
 
 from driver_vitals.analysis.drive import SUMMARY_FORMAT, SUMMARY_VERSION, Job, analyze_drive
 from driver_vitals.analysis.folders import result_folders
+from driver_vitals.analysis.responses import RESPONSE_COLUMNS
+from driver_vitals.analysis.source_table import SOURCE_COLUMNS
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.storage import load_document
@@ -23,9 +26,9 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 _TEXT_COLUMNS = (
-    *("pressure_status", "known_condition", "level", "cause", "condition", "evidence", "state"),
+    *("pressure_status", "known_condition", "level", "cause", "condition", "evidence"),
+    *("source", "state"),
 )
-_RESPONSE_COLUMNS = {"time_s": float, "state": str, "cause": str}
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,8 @@ class Drive:
         A row for each change of the alert's level or cause.
     responses : DataFrame
         A row for each change of the responder's state.
+    sources : DataFrame
+        A row for each change of a pulse source's state. Empty where the seat is alone.
     summary : dict
         The drive's figures, and under "notes" what was assumed about the file.
 
@@ -61,6 +66,7 @@ class Drive:
     vitals: pd.DataFrame = field(repr=False)
     alerts: pd.DataFrame = field(repr=False)
     responses: pd.DataFrame = field(repr=False)
+    sources: pd.DataFrame = field(repr=False)
     summary: dict[str, Any]
 
     def plot(self, *columns: str) -> "Figure":
@@ -168,10 +174,9 @@ def read_results(folder: PathLike) -> Drive:
         raise InputError(f"{root}: no summary.json; give the folder of one drive's results")
     del summary["format"], summary["format_version"]
     beats, vitals, alerts = (_table(root / f"{name}.csv") for name in ("beats", "vitals", "alerts"))
-    responses = pd.DataFrame(columns=list(_RESPONSE_COLUMNS)).astype(_RESPONSE_COLUMNS)
-    if (root / "response.csv").exists():  # release 0.1 wrote none
-        responses = _table(root / "response.csv")
-    return Drive(beats, vitals, alerts, responses, summary)
+    responses = _table(root / "response.csv", RESPONSE_COLUMNS)  # release 0.1 wrote none
+    sources = _table(root / "sources.csv", SOURCE_COLUMNS)
+    return Drive(beats, vitals, alerts, responses, sources, summary)
 
 
 def _absolute(path: PathLike) -> Path:
@@ -193,11 +198,11 @@ def _as_file(recording: PathLike | pd.DataFrame, scratch: Path) -> Path:
     return path
 
 
-def _table(path: Path) -> pd.DataFrame:
+def _table(path: Path, if_absent: Sequence[str] = ()) -> pd.DataFrame:
     """With the same types whatever the rows hold, so that drives can be joined."""
+    source = StringIO(",".join(if_absent)) if if_absent and not path.exists() else path
     try:
-        table = pd.read_csv(path, dtype=dict.fromkeys(_TEXT_COLUMNS, str), keep_default_na=False,
-                            na_values=[""])  # fmt: skip
+        table = pd.read_csv(source, dtype=dict.fromkeys(_TEXT_COLUMNS, str))
         texts = [name for name in table if name in _TEXT_COLUMNS]
         table = table.astype({name: float for name in table if name not in texts})
     except (OSError, ValueError) as error:

@@ -4,6 +4,7 @@ import base64
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from html import escape
 from importlib.resources import files
 from math import isfinite
@@ -48,7 +49,7 @@ class Span:
     strip: str
     start_s: float
     end_s: float
-    tone: str  # a colour of report.js: an alert level, "idle", "stopping", "stopped" or "event"
+    tone: str  # a key of TONES in report.js, such as an alert level
     text: str
 
 
@@ -156,6 +157,20 @@ def clock(time_s: float) -> str:
     minutes, seconds = divmod(int(time_s), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{seconds:02}" if hours else f"{minutes}:{seconds:02}"
+
+
+def words(value: Enum) -> str:
+    return value.name.lower().replace("_", " ")
+
+
+def strip(name: str, marks: Sequence[tuple[float, str, str]], end_s: float) -> list[Span]:
+    """Each mark's time, tone and text, lasting until the next mark. No tone leaves a blank."""
+    ends_s = [time_s for time_s, _, _ in marks[1:]] + [end_s]
+    return [
+        Span(name, start_s, stop_s, tone, text)
+        for (start_s, tone, text), stop_s in zip(marks, ends_s, strict=False)
+        if tone and start_s <= end_s
+    ]
 
 
 def _asset(name: str) -> str:

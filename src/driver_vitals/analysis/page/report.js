@@ -4,8 +4,8 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const COLOURS = ["#1f66b0", "#d9730d", "#2a9d78", "#9a4fb0", "#6b7585"];
 // Later tones are drawn over earlier ones, so that a short danger shows in a long drive.
 const TONES = {
-  idle: "#dbe7f3", unavailable: "#b9c0ca", normal: "#6fbf8e", event: "#7d6bc4",
-  stopped: "#3a4150", stopping: "#8f1d3c", caution: "#f0b429", danger: "#d92d20",
+  idle: "#dbe7f3", unavailable: "#b9c0ca", normal: "#6fbf8e", event: "#7d6bc4", known: "#8fb3d9",
+  stopped: "#3a4150", stopping: "#8f1d3c", caution: "#f0b429", check: "#e8710a", danger: "#d92d20",
 };
 const MISSING = 65535;
 const BUCKETS = 1000;
@@ -116,7 +116,7 @@ function drawStrips(element) {
       base: spans.map(([, start]) => start),
       x: spans.map(([, start, end]) => end - start),
       hovertext: spans.map(([, start, , , text]) => `${clock(start, 1)} ${text}`),
-      marker: { color, line: { color, width: tone === "danger" ? 1.5 : 0.3 } },
+      marker: { color, line: { color, width: ["danger", "check"].includes(tone) ? 1.5 : 0.3 } },
     };
   });
   const layout = timeLayout(element);
