@@ -168,6 +168,21 @@
     deceleration_mps2: 0.0
     # Replaces the preset's jerk limit; 0 keeps it. [from 0 up to 5]
     jerk_mps3: 0.0
+    # Ask, warn and stop when the controls show that nobody steers, whatever the pulse.
+    stop_for_stillness: true
+    # Time with no steering before a check. [from 7 up to 600]
+    still_s: 15.0
+    # The same while the alert is not normal. A doubt that arises after it warns at once. [from 7
+    # up to 600]
+    limp_s: 8.0
+    # Time to answer a check by steering. [from 3 up to 60]
+    check_s: 4.0
+    # The same where the wheel cannot answer. [from 3 up to 60]
+    check_by_button_s: 8.0
+    # Longest silence of a doubt after an answer. [from 10 up to 3600]
+    check_quiet_s: 300.0
+    # Three corrections or pedal strokes in quick succession end the braking.
+    driver_overrides_stop: false
     # Folder of the saved state and the event record. Empty: one in the state folder.
     state_directory: ""
     # Largest size of the event record. [from 1 up to 10000]

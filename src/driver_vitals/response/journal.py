@@ -50,13 +50,20 @@ class Journal:
     def note_transition(self, old: Status | None, new: Status) -> None:
         if old is not None:
             self._damage = ""
-        entry = {
-            "from": old and old.state.name.lower(),
-            "to": new.state.name.lower(),
+        entry: dict[str, Any] = {
+            "from": old and old.name,
+            "to": new.name,
             "trigger": new.trigger.name.lower(),
             "cause": new.cause,
             "actuating": bool(self._actuated),
         }
+        if check := new.check:
+            entry["check"] = {
+                "number": check.number,
+                "question": check.question.name.lower(),
+                "cause": check.cause,
+                "outcome": None if check.active else check.outcome.name.lower(),
+            }
         self._add(self._events, entry | self.vitals.snapshot())
 
     def note_response(self, response: Response) -> None:

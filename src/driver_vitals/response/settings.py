@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from driver_vitals.controls.limits import DRIVING_S
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.settings import Settings, setting
 
@@ -13,6 +14,7 @@ CAR_LIMIT_MPS2 = 4.0  # unverified; for cars with fewer than ten seats
 GENTLEST_DECELERATION_MPS2 = 0.8
 GENTLEST_JERK_MPS3 = 0.5
 SHORTEST_PERIOD_S = 0.02
+SHORTEST_STILL_S = DRIVING_S  # the controls call nobody absent sooner
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,29 @@ class PolicySettings(Settings):
         0.0, "Replaces the preset's deceleration; 0 keeps it.", 0, CAR_LIMIT_MPS2
     )
     jerk_mps3: float = setting(0.0, "Replaces the preset's jerk limit; 0 keeps it.", 0, 5)
+    stop_for_stillness: bool = setting(
+        True, "Ask, warn and stop when the controls show that nobody steers, whatever the pulse."
+    )
+    still_s: float = setting(15.0, "Time with no steering before a check.", SHORTEST_STILL_S, 600)
+    limp_s: float = setting(
+        8.0,
+        "The same while the alert is not normal. A doubt that arises after it warns at once.",
+        SHORTEST_STILL_S,
+        600,
+    )
+    check_s: float = setting(4.0, "Time to answer a check by steering.", 3, 60)
+    check_by_button_s: float = setting(8.0, "The same where the wheel cannot answer.", 3, 60)
+    check_quiet_s: float = setting(300.0, "Longest silence of a doubt after an answer.", 10, 3600)
+    driver_overrides_stop: bool = setting(
+        False, "Three corrections or pedal strokes in quick succession end the braking."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.limp_s > self.still_s:
+            raise InputError(
+                f"limp_s must be at most still_s, {self.still_s:g}, not {self.limp_s:g}"
+            )
         braking = self.braking
         if not GENTLEST_DECELERATION_MPS2 <= braking.deceleration_mps2 <= braking.limit_mps2:
             raise InputError(

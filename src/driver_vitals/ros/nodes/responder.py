@@ -1,4 +1,4 @@
-"""The `responder` node: alerts and buttons in, the warning and the stop out."""
+"""The `responder` node: alerts, controls and buttons in; the check, warning and stop out."""
 
 import time
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from typing import Any
 from std_msgs.msg import Bool, Empty
 from std_srvs.srv import SetBool, Trigger
 
+from driver_vitals.controls.events import Driving
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.storage import state_directory
 from driver_vitals.response.events import Fault, Response, State
@@ -46,6 +47,7 @@ class ResponderNode(StageNode):
         self._policy = Policy(rules, _coupling(link), self._on_transition, patience=max(scale, 1))
         self._adapter = adapter_class(link.adapter)(self, link, self._policy, self._now_s)
         self._publish = self.output("response")
+        self._publish_check = self.output("check")
         self._response = Response(State.MONITORING)
         self._published_s = -inf
         self.every(pace.wall_period_s(self._adapter.PERIOD_S), self._step)
@@ -66,6 +68,7 @@ class ResponderNode(StageNode):
         response = self._response
         state = words(response.state.name)
         values = {"state": state, "cause": response.cause, "actuating": response.actuating}
+        values["checking"] = self._policy.status.is_checking
         if response.fault is Fault.NONE:
             return Health(OK, state if response.actuating else f"{state} (observing)", values)
         grave = response.fault in GRAVE_FAULTS or (
@@ -83,6 +86,8 @@ class ResponderNode(StageNode):
 
     def _listen(self) -> None:
         self.listen("alert", self._on_alert)
+        self.listen("driving", self._on_driving)
+        self.create_subscription(Bool, "steering_active", self._on_steering, qos.BEST_EFFORT)
         self.listen("vitals", self._journal.vitals.add_vitals)
         self.listen("blood_pressure", self._journal.vitals.add_pressure)
         self.subscribe(Bool, "external_danger", self._on_external)
@@ -96,6 +101,7 @@ class ResponderNode(StageNode):
     def _serve(self) -> None:
         policy = self._policy
         for name, act in (
+            ("answer_check", policy.answer_check),
             ("cancel", policy.cancel),
             ("release", policy.release),
             ("driver_button", policy.press_driver_button),
@@ -116,11 +122,21 @@ class ResponderNode(StageNode):
     def _on_alert(self, alert: Alert) -> None:
         self._journal.vitals.add_alert(alert)
         self._policy.observe_alert(alert, self._now_s())
-        if self._transitions:
-            self._step()
+        self._react()
+
+    def _on_driving(self, driving: Driving) -> None:
+        self._policy.observe_driving(driving, self._now_s())
+        self._react()
+
+    def _on_steering(self, message: Any) -> None:
+        self._policy.observe_steering(message.data, self._now_s())
 
     def _on_external(self, message: Any) -> None:
         self._policy.observe_external(message.data, self._now_s())
+        self._react()
+
+    def _react(self) -> None:
+        self._policy.advance(self._now_s())
         if self._transitions:
             self._step()
 
@@ -139,6 +155,7 @@ class ResponderNode(StageNode):
         self._adapter.send(response)
         if changed or response.state in BUSY_STATES or wall_s - self._published_s > QUIET_S:
             self._published_s = wall_s
+            self._publish_check(self._policy.check(self._now_s()))
             self._publish(response)
         if changed:
             self._record_transitions()
@@ -146,7 +163,7 @@ class ResponderNode(StageNode):
     def _record_transitions(self) -> None:
         for old, new in self._transitions:
             self._journal.note_transition(old, new)
-            self.get_logger().info(f"{words(new.state.name)}: {new.cause}")
+            self.get_logger().info(f"{new.name}: {new.cause}")
         self._transitions.clear()
         self._journal.flush()
 
