@@ -23,7 +23,11 @@ def read(path):
 def test_a_collapse_is_written_with_its_truth(tmp_path):
     flags = "--scenario ventricular_fibrillation --duration 12.5 --onset 8 --seed 3"
     assert simulate(tmp_path, flags) == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["beats.csv", "seat.csv"]
+    assert sorted(path.name for path in tmp_path.glob("[!.]*")) == [
+        "beats.csv",
+        "controls.csv",
+        "seat.csv",
+    ]
     seat, beats = read(tmp_path / "seat.csv"), read(tmp_path / "beats.csv")
     assert seat.dtype.names == ("time_s", "left", "right", "lumbar")
     np.testing.assert_allclose(seat["time_s"], np.arange(12_500) / 1000)

@@ -4,26 +4,20 @@ import argparse
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import astuple, fields
 from pathlib import Path
-from typing import IO
 
-import numpy as np
 from tqdm import tqdm
 
 from driver_vitals.core.errors import InputError
-from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
-from driver_vitals.core.storage import atomic_write
-from driver_vitals.recordings.text.tables import CsvWriter, csv_writer
 from driver_vitals.simulation.documents import shipped_names
+from driver_vitals.simulation.drive_files import drive_files
 from driver_vitals.simulation.driver import (
     MODEL_HELP,
     MODELS,
     DriverSettings,
     Simulated,
-    TrueBeat,
     VirtualDriver,
 )
 from driver_vitals.simulation.serial_port import PROTOCOLS, VirtualPort
@@ -54,7 +48,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write its pressure and flow to waves.csv; a name or a number; PLACE runs from 0 to 1 "
         "along it; repeatable",
     )
-    add("--out", type=Path, metavar="DIR", help="folder for seat.csv and beats.csv")
+    add("--ecg", action="store_true", help="add an ECG to seat.csv")
+    add("--ppg", action="store_true", help="add a finger PPG to seat.csv")
+    add("--strap", action="store_true", help="write a heart rate strap's intervals to strap.csv")
+    add("--out", type=Path, metavar="DIR", help="folder for seat.csv, beats.csv and controls.csv")
     add("--port", type=Path, metavar="PATH", help="be a serial sensor at PATH, in real time")
     add("--protocol", choices=PROTOCOLS, default="binary", help="what the port speaks")
 
@@ -70,6 +67,9 @@ def run(arguments: argparse.Namespace) -> int:
         rate_hz=arguments.rate,
         road_recording=arguments.road,
         extra_road_db=arguments.extra_road_db,
+        ecg=arguments.ecg,
+        ppg=arguments.ppg,
+        strap=arguments.strap,
     )
     driver = VirtualDriver(settings, arguments.artery)
     duration_s = arguments.duration or driver.duration_s
@@ -82,7 +82,11 @@ def run(arguments: argparse.Namespace) -> int:
         sinks = []
         if arguments.out:
             waves = driver.wave_channels if arguments.artery else ()
-            sinks.append(outputs.enter_context(_files(arguments.out, waves)))
+            sinks.append(
+                outputs.enter_context(
+                    drive_files(arguments.out, driver.pulse_channels, waves, arguments.strap)
+                )
+            )
         if arguments.port:
             sinks.append(outputs.enter_context(_port(arguments.port, arguments.protocol)))
         for simulated in drive:
@@ -94,8 +98,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _check_flags(arguments: argparse.Namespace) -> None:
     if not (arguments.out or arguments.port):
         raise InputError("give --out DIR for files, or --port PATH for a serial port")
-    if arguments.artery and not arguments.out:
-        raise InputError("--artery needs --out")
+    for flag in ("artery", "ecg", "ppg", "strap"):
+        if getattr(arguments, flag) and not arguments.out:
+            raise InputError(f"--{flag} needs --out")
     for flag, lowest_s in (("duration", SHORTEST_DRIVE_S), ("onset", 0)):
         value_s = getattr(arguments, flag)
         if value_s is not None and not lowest_s <= value_s <= LONGEST_DRIVE_S:
@@ -133,36 +138,3 @@ def _port(link: Path, protocol: str) -> Iterator[Callable[[Simulated], None]]:
         started_s = time.monotonic()
         yield speak
         time.sleep(PORT_LINGER_S)
-
-
-@contextmanager
-def _files(out: Path, wave_channels: Sequence[str]) -> Iterator[Callable[[Simulated], None]]:
-    def write(simulated: Simulated) -> None:
-        seat.write(_lines(simulated.seat))
-        for beat in simulated.beats:
-            beats.write(astuple(beat))
-        if wave_channels:
-            waves.write(_lines(simulated.waves))
-
-    def signal_file(name: str, channels: Sequence[str]) -> IO[str]:
-        file = files.enter_context(atomic_write(out / name))
-        CsvWriter(file, ("time_s", *channels))
-        return file
-
-    with ExitStack() as files:
-        seat = signal_file("seat.csv", SEAT_CHANNELS)
-        header = [item.name for item in fields(TrueBeat)]
-        beats = files.enter_context(csv_writer(out / "beats.csv", header))
-        if wave_channels:
-            waves = signal_file("waves.csv", wave_channels)
-        yield write
-    names = "seat.csv, beats.csv" + (", waves.csv" if wave_channels else "")
-    print(f"wrote {names} in {out}")
-
-
-def _lines(block: SignalBlock) -> str:
-    """The rows as `CsvWriter` writes them, but formatted in one call, which is much quicker."""
-    count, channels = block.samples.shape
-    times_s = np.arange(block.first_sample, block.next_sample) / block.rate_hz
-    values = np.column_stack([times_s, block.samples]).ravel().tolist()
-    return (("%.10g" + ",%.6g" * channels + "\n") * count % tuple(values)).replace("nan", "")

@@ -15,7 +15,7 @@ from driver_vitals.simulation.parameters import (
     WAVE_RATE_HZ,
     Physiology,
 )
-from driver_vitals.simulation.timeline import CirculationState, Event, condition_at
+from driver_vitals.simulation.timeline import CirculationState, Event, Rhythm, condition_at
 
 SETTLING_S = 16.0  # run before time zero, so that a drive starts in a steady state
 
@@ -40,6 +40,7 @@ class Cycle:
     ejection: Ejection
     waves: Floats  # at WAVE_RATE_HZ
     breaths_per_min: float
+    rhythm: Rhythm = Rhythm.SINUS
 
     @property
     def duration_s(self) -> float:
@@ -93,7 +94,14 @@ class Circulation:
         time_s, offset_mmhg = self.time_s, self._vessels.offset_mmhg
         condition = condition_at(self._events, time_s)
         sensed_mmhg = self._load.diastolic_mmhg - offset_mmhg + condition.unsensed_drop_mmhg
-        breath_phase = self._heart.beat(time_s, sensed_mmhg, condition.rate_factor)
+        breath_phase = self._heart.beat(
+            time_s,
+            sensed_mmhg,
+            condition.rate_factor * condition.sinus_factor,
+            condition.breathing_factor,
+            condition.drift_factor,
+            condition.vagal_factor,
+        )
         samples = len(breath_phase)
         ejection = self._eject(samples / WAVE_RATE_HZ, condition)
         outlet_mmhg = self._vessels.resting_mmhg - condition.outlet_drop_mmhg
@@ -107,7 +115,7 @@ class Circulation:
         self._sample += samples
         self._systolic_mmhg = max(waves[:, RADIAL].max() - offset_mmhg, 1.0)
         breaths_per_min = 60 * WAVE_RATE_HZ * (breath_phase[-1] - breath_phase[0]) / (samples - 1)
-        return Cycle(time_s, ejection, waves, float(breaths_per_min))
+        return Cycle(time_s, ejection, waves, float(breaths_per_min), condition.rhythm)
 
     def _eject(self, interval_s: float, condition: CirculationState) -> Ejection:
         """As in the report, the three diseases suspend the stroke volume law."""

@@ -4,9 +4,11 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from driver_vitals.controls.events import Controls
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.settings import Settings, setting
 from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, SEAT_CHANNELS, Floats, SignalBlock
@@ -24,8 +26,14 @@ from driver_vitals.simulation.parameters import WAVE_RATE_HZ, Physiology
 from driver_vitals.simulation.road import read_road
 from driver_vitals.simulation.scenario import Scenario, load_physiology, load_scenario
 from driver_vitals.simulation.seat import Ride, Seat
-from driver_vitals.simulation.timeline import LONGEST_DRIVE_S, Event
+from driver_vitals.simulation.steering import Steering
+from driver_vitals.simulation.timeline import LONGEST_DRIVE_S, Event, surroundings_at
 from driver_vitals.simulation.windkessel import Windkessel
+from driver_vitals.simulation.worn.ecg import LOOKAHEAD_S, Ecg
+from driver_vitals.simulation.worn.ppg import Ppg
+
+if TYPE_CHECKING:
+    from driver_vitals.biosignals.sources.events import StrapReading
 
 CHUNK_S = 4.0  # rendered at a time, whatever the caller asks for
 FROM_SCENARIO = -1.0
@@ -45,6 +53,9 @@ class DriverSettings(Settings):
     rate_hz: float = setting(1000.0, "sample rate of the seat signal", MIN_RATE_HZ, MAX_RATE_HZ)
     road_recording: str = setting("", "a file of vibration that replaces the scenario's road")
     extra_road_db: float = setting(0.0, "added to the scenario's road vibration", -100, 60)
+    ecg: bool = setting(False, "the driver wears an ECG lead")
+    ppg: bool = setting(False, "the driver wears a finger PPG")
+    strap: bool = setting(False, "the driver wears a heart rate strap")
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +80,9 @@ class Simulated:
     seat: SignalBlock  # NaN where unplugged
     beats: tuple[TrueBeat, ...]
     waves: SignalBlock  # the truth: breathing, radial pressure, and each artery asked for
+    controls: tuple[Controls, ...] = ()
+    pulse_signal: SignalBlock | None = None  # the ECG and the PPG, if either is worn
+    strap: "tuple[StrapReading, ...]" = ()
 
     @property
     def block(self) -> SignalBlock | None:
@@ -92,11 +106,21 @@ class VirtualDriver:
         self._circulation = Circulation(self.physiology, load, self.events, settings.seed)
         ride = _ride(scenario, settings)
         self._seat = Seat(self.physiology.body, ride, self.rate_hz, settings.seed)
+        self._steering = Steering(self.events, settings.seed)
+        self._ecg = Ecg(self.rate_hz, settings.seed) if settings.ecg else None
+        self._ppg = Ppg(self.rate_hz, settings.seed) if settings.ppg else None
+        self.pulse_channels = ("ecg",) * settings.ecg + ("pleth",) * settings.ppg
+        self._strap = None
+        if settings.strap:
+            from driver_vitals.simulation.worn.strap import Strap  # loads the monitor's events
+
+            self._strap = Strap(self.events, settings.seed)
         self._cycles: deque[Cycle] = deque()
         self._beats: deque[TrueBeat] = deque()
         self._last_beat_s = -SETTLING_S
         self._rendered = -int(SETTLING_S * self.rate_hz)
-        self._ready = np.empty((0, len(SEAT_CHANNELS) + len(self.wave_channels)))
+        self._splits = np.cumsum([len(SEAT_CHANNELS), len(self.wave_channels)])
+        self._ready = np.empty((0, self._splits[-1] + len(self.pulse_channels)))
         self.asked_s = 0.0
         self._given = 0
 
@@ -118,11 +142,15 @@ class VirtualDriver:
         beats = []
         while self._beats and self._beats[0].time_s < self.time_s:
             beats.append(self._beats.popleft())
-        seat, waves = (part.copy() for part in np.hsplit(rows, [len(SEAT_CHANNELS)]))
+        seat, waves, worn = (part.copy() for part in np.hsplit(rows, self._splits))
+        pulse_signal = SignalBlock(self.pulse_channels, self.rate_hz, first, worn)
         return Simulated(
             seat=SignalBlock(SEAT_CHANNELS, self.rate_hz, first, seat),
             beats=tuple(beats),
             waves=SignalBlock(self.wave_channels, self.rate_hz, first, waves),
+            controls=self._steering.until(self.time_s),
+            pulse_signal=pulse_signal if self.pulse_channels else None,
+            strap=self._strap.until(self.time_s) if self._strap else (),
         )
 
     def _render_until(self, end: int) -> None:
@@ -132,14 +160,17 @@ class VirtualDriver:
             times_s = indices / self.rate_hz
             waves = self._waves_at(times_s)
             seat = self._seat.render(times_s, waves)
-            rows = np.column_stack([seat, waves[:, BREATHING], waves[:, RADIAL:]])
+            around = surroundings_at(self.events, times_s)
+            waves[:, BREATHING] *= around.breathing
+            worn = [sensor.render(around, waves) for sensor in (self._ecg, self._ppg) if sensor]
+            rows = np.column_stack([seat, waves[:, BREATHING], waves[:, RADIAL:], *worn])
             chunks.append(rows[indices >= 0])
             self._rendered += len(indices)
         if chunks:
             self._ready = np.concatenate([self._ready, *chunks])
 
     def _waves_at(self, times_s: Floats) -> Floats:
-        while self._circulation.time_s - 1 / WAVE_RATE_HZ < times_s[-1]:
+        while self._circulation.time_s < times_s[-1] + LOOKAHEAD_S:
             self._note(self._circulation.next_cycle())
         while len(self._cycles) > 1 and self._cycles[1].time_s <= times_s[0]:
             self._cycles.popleft()
@@ -149,6 +180,9 @@ class VirtualDriver:
 
     def _note(self, cycle: Cycle) -> None:
         self._cycles.append(cycle)
+        for sensor in (self._ecg, self._strap):
+            if sensor:
+                sensor.add(cycle.time_s, cycle.duration_s, cycle.rhythm)
         if cycle.ejection.volume_ml == 0:
             return
         self._seat.add(Pulse.of(cycle))

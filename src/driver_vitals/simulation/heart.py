@@ -50,10 +50,22 @@ class Heart:
         """The model's own pressure, which only its baroreceptors see."""
         return float(self._state[PRESSURE])
 
-    def beat(self, time_s: float, diastolic_mmhg: float, rate_factor: float) -> Floats:
+    def beat(
+        self,
+        time_s: float,
+        diastolic_mmhg: float,
+        rate_factor: float,
+        breathing_factor: float = 1.0,
+        drift_factor: float = 1.0,
+        vagal_factor: float = 1.0,
+    ) -> Floats:
         """Run one beat. The result is the breathing phase, in turns, at each of its steps."""
         self._state[PRESSURE] = diastolic_mmhg
-        self._constants["xi"] = self._parameters.xi + self._next_drift()
+        self._constants["xi"] = self._parameters.xi + drift_factor * self._next_drift()
+        self._constants["k_p"] = self._parameters.k_p * vagal_factor
+        # Both terms of equation 2.5, so that the rate of breathing changes by just this factor.
+        self._constants["t_resp_s"] = self._parameters.t_resp_s / max(breathing_factor, 1e-6)
+        self._constants["g"] = self._parameters.g * breathing_factor
         steps = _run_beat(
             self._constants,
             self._state,

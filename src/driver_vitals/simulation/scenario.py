@@ -1,13 +1,13 @@
 """Scenario files and driver files."""
 
-import zlib
-from dataclasses import dataclass
+from collections import ChainMap
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from driver_vitals.core.settings import Settings, setting
+from driver_vitals.simulation.cabin.events import CABIN_KINDS, Recorded
+from driver_vitals.simulation.cabin.fault_events import FAULT_KINDS
 from driver_vitals.simulation.documents import (
     Section,
     find_document,
@@ -16,6 +16,7 @@ from driver_vitals.simulation.documents import (
     suggestion,
     typed,
 )
+from driver_vitals.simulation.episodes import EPISODE_KINDS
 from driver_vitals.simulation.parameters import (
     BodyParameters,
     HeartParameters,
@@ -24,8 +25,10 @@ from driver_vitals.simulation.parameters import (
     VesselParameters,
 )
 from driver_vitals.simulation.seat import DEFAULT_BUMPS_PER_MIN, DEFAULT_SNR_DB
+from driver_vitals.simulation.seeds import random_for
 from driver_vitals.simulation.timeline import EVENT_KINDS, LONGEST_DRIVE_S, Event
 
+KINDS = ChainMap(FAULT_KINDS, CABIN_KINDS, EPISODE_KINDS, EVENT_KINDS)
 SNR_LIMITS_DB = (-40.0, 100.0)
 AFTERMATH_S = 35.0  # time to detect a collapse, to warn and to stop
 SECTIONS: dict[str, type[Settings]] = {
@@ -97,9 +100,9 @@ def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
 
 def _event(entry: Section, onset_s: float) -> Event:
     if not isinstance(entry.values.get("kind"), str):
-        raise entry.error(f"an event needs a kind: {', '.join(EVENT_KINDS)}")
-    if (name := plain_word(entry.values["kind"])) not in EVENT_KINDS:
-        raise entry.error(f"unknown kind {name!r}; {suggestion(name, EVENT_KINDS)}", "kind")
+        raise entry.error(f"an event needs a kind: {', '.join(KINDS)}")
+    if (name := plain_word(entry.values["kind"])) not in KINDS:
+        raise entry.error(f"unknown kind {name!r}; {suggestion(name, KINDS)}", "kind")
     if "at_s" in entry.values and "after_onset_s" in entry.values:
         raise entry.error("give at_s or after_onset_s, not both", "after_onset_s")
     with entry.blaming():
@@ -107,7 +110,10 @@ def _event(entry: Section, onset_s: float) -> Event:
             Timing, after_onset_s=entry.values.get("after_onset_s", Timing.after_onset_s)
         )
     at_s = entry.values.get("at_s", onset_s + timing.after_onset_s)
-    return entry.build(EVENT_KINDS[name], besides=("kind", "after_onset_s"), at_s=at_s)
+    event = entry.build(KINDS[name], besides=("kind", "after_onset_s"), at_s=at_s)
+    if isinstance(event, Recorded) and event.file:
+        return replace(event, file=str(entry.beside(event.file)))
+    return event
 
 
 def load_physiology(name_or_path: str, seed: int = 0) -> Physiology:
@@ -130,4 +136,4 @@ def _draw(section: Section, kind: type[Settings], key: str, seed: int) -> float:
     if len(ends) != 2 or isinstance(ends[0], str) or ends[0] > ends[1]:
         raise section.error(f"{key} must be one value, or a range of numbers [low, high]", key)
     # Each key has a stream of its own, so that editing one line leaves the other draws alone.
-    return np.random.default_rng([seed, zlib.crc32(key.encode())]).uniform(*ends)
+    return random_for(seed, key).uniform(*ends)

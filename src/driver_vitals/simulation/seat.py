@@ -9,6 +9,8 @@ import numpy as np
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import SEAT_CHANNELS, Floats, SignalBlock
 from driver_vitals.simulation.body import NORMAL_PULSE_MMHG, Body, Pulse
+from driver_vitals.simulation.cabin.levels import band_rms
+from driver_vitals.simulation.cabin.mixer import Mixer
 from driver_vitals.simulation.circulation import ABDOMINAL, BREATHING, INFLOW
 from driver_vitals.simulation.ejection import Ejection
 from driver_vitals.simulation.filters import Filter, band_power, low_pass, white_noise
@@ -62,6 +64,7 @@ class Seat:
             self._road = RecordedRoad(ride.recording, rate_hz, self._random.random())
         power_ratio = _normal_pulse_power(rate_hz) / _road_power(ride.recording, rate_hz)
         self._road_gain = np.sqrt(power_ratio) * 10 ** (-ride.snr_db / 20)
+        self._cabin = Mixer(ride.events, rate_hz, seed, normal_pulse_rms(rate_hz))
 
     def add(self, pulse: Pulse) -> None:
         """Announce a beat, before the block in which it starts is rendered."""
@@ -70,6 +73,8 @@ class Seat:
     def render(self, times_s: Floats, waves: Floats) -> Floats:
         """The next samples, given the waves of `Cycle.waves` at `times_s`. NaN while unplugged."""
         around = surroundings_at(self._events, times_s)
+        waves = waves.copy()
+        waves[:, BREATHING] *= around.breathing
         body = self._body.vibration(times_s, waves)
         breathing = self._breathing_size * waves[:, BREATHING]
         road = self._road.vibration(times_s) * (self._road_gain * around.roughness)[:, None]
@@ -84,6 +89,7 @@ class Seat:
                 + RUSTLE_PER_ROOT_HZ * around.rustle * rustle
             )
             samples[:, index] = microphone.sense(force) + NOISE_PER_ROOT_HZ * hiss
+        self._cabin.mix(times_s, samples)
         samples[around.unplugged] = np.nan
         return samples
 
@@ -147,7 +153,18 @@ def _typical_waves(times_s: Floats, pulses: Sequence[Pulse]) -> Floats:
 
 
 @lru_cache
+def normal_pulse_rms(rate_hz: float) -> float:
+    """The size on the left channel that a cabin event's level of 0 dB stands for."""
+    return band_rms(_normal_pulse(rate_hz), rate_hz)
+
+
+@lru_cache
 def _normal_pulse_power(rate_hz: float) -> float:
+    return band_power(_normal_pulse(rate_hz), rate_hz)
+
+
+@lru_cache(maxsize=1)
+def _normal_pulse(rate_hz: float) -> Floats:
     times_s = np.arange(round(CALIBRATION_S * rate_hz)) / rate_hz
     pulses = _given_pulses(np.arange(0, CALIBRATION_S, REFERENCE_INTERVAL_S), 1.0)
     body = Body(BodyParameters(beat_scatter=0), rate_hz, np.random.default_rng(0))
@@ -155,7 +172,7 @@ def _normal_pulse_power(rate_hz: float) -> float:
         body.add(pulse)
     left = Microphone(PLACEMENTS["left"], rate_hz)
     vibration = body.vibration(times_s, _typical_waves(times_s, pulses))
-    return band_power(left.sense(left.pulse(vibration)), rate_hz)
+    return left.sense(left.pulse(vibration))
 
 
 @lru_cache(maxsize=4)

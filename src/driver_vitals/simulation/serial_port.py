@@ -12,6 +12,7 @@ from driver_vitals.core.signals import SignalBlock
 from driver_vitals.sensor.protocols import encode_binary, encode_text
 
 PROTOCOLS = ("text", "binary")
+TERMINALS = Path("/dev/pts")
 
 
 class VirtualPort:
@@ -22,7 +23,7 @@ class VirtualPort:
         self.dropped_bytes = 0  # like a UART, the port does not wait for a slow reader
         self._binary = protocol == "binary"
         self._ends: tuple[int, int] | None = None
-        if link.is_symlink() and not link.exists():
+        if link.is_symlink() and not link.exists() and link.readlink().parent == TERMINALS:
             link.unlink()  # left by a run that was killed
         self._plug_in()
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
+from numpy.typing import NDArray
 
 from driver_vitals.core.settings import Settings, setting
 from driver_vitals.core.signals import Floats
@@ -12,6 +14,18 @@ LONGEST_DRIVE_S = 86400.0
 LEAN_MOVEMENT_S = 1.5
 COUGH_PERIOD_S = 0.4
 ROAD_CHANGE_S = 1.0
+LIMP_AFTER_S = 5.0  # the brain's reserve of oxygen
+COMING_ROUND_S = 5.0  # from the return of the circulation until the driver steers again
+LIMP_HELP = "time until the driver stops steering"
+
+
+class Rhythm(Enum):
+    """What an ECG shows."""
+
+    SINUS = auto()
+    TACHYCARDIA = auto()
+    FIBRILLATION = auto()
+    ASYSTOLE = auto()
 
 
 @dataclass(frozen=True)
@@ -23,10 +37,15 @@ class CirculationState:
     stroke_fraction: float = 1.0
     outlet_drop_mmhg: float = 0.0
     unsensed_drop_mmhg: float = 0.0  # the part of the drop to which the reflex is blind
+    sinus_factor: float = 1.0  # speeds the sinus node alone
+    vagal_factor: float = 1.0  # on the vagus, which slows the heart and swings it with each breath
+    drift_factor: float = 1.0  # on the slow swings of the rate
+    breathing_factor: float = 1.0  # on the rate of breathing
+    rhythm: Rhythm = Rhythm.SINUS
 
 
 class Surroundings:
-    """What the events do to the seat, at each of `times_s`."""
+    """What the events do to the seat and to the body in it, at each of `times_s`."""
 
     def __init__(self, times_s: Floats) -> None:
         self.times_s = times_s
@@ -35,6 +54,16 @@ class Surroundings:
         self.rustle = np.zeros(len(times_s))  # size of quick vibration: cloth, or a cough
         self.roughness = np.ones(len(times_s))  # factor on the road's amplitude
         self.unplugged = np.zeros(len(times_s), bool)
+        self.breathing = np.ones(len(times_s))  # factor on its depth
+        self.limp = np.zeros(len(times_s), bool)  # the driver does not steer
+        self.pull_deg = np.zeros(len(times_s))  # where a limp body drags the wheel
+        self.jerking = np.zeros(len(times_s), bool)  # the arms do, on the wheel
+        self.tossing = np.zeros(len(times_s), bool)  # the whole body is thrown about
+        self.drowsiness = np.zeros(len(times_s))  # 0 to 1
+        self.taken_off: dict[str, NDArray[np.bool_]] = {}  # by the name of a worn sensor
+
+    def during(self, start_s: float, end_s: float) -> NDArray[np.bool_]:
+        return (self.times_s >= start_s) & (self.times_s < end_s)
 
     def move(self, start_s: float, duration_s: float, size: float) -> None:
         envelope = size * np.sin(np.pi * _ramp(self.times_s, start_s, duration_s)) ** 2
@@ -58,15 +87,24 @@ class Event(Settings):
     def disturb(self, seat: Surroundings) -> None:
         """Add the event's effect on the seat."""
 
+    def pass_out(self, seat: Surroundings, after_s: float) -> None:
+        """The driver is limp from `after_s` into the event, if it lasts so long."""
+        if after_s < self.duration_s:
+            seat.limp |= seat.during(self.at_s + after_s, self.end_s + COMING_ROUND_S)
+
 
 @dataclass(frozen=True)
 class AcuteHeartFailure(Event):
     """Section 2.8.2.1 of the report."""
 
     stroke_volume_ml: float = setting(35.0, "the fixed stroke volume", 0, 200)
+    limp_after_s: float = setting(LIMP_AFTER_S, LIMP_HELP, 0, LONGEST_DRIVE_S)
 
     def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         return replace(condition, stroke_volume_ml=self.stroke_volume_ml)
+
+    def disturb(self, seat: Surroundings) -> None:
+        self.pass_out(seat, self.limp_after_s)
 
 
 @dataclass(frozen=True)
@@ -74,18 +112,29 @@ class VentricularTachycardia(Event):
     """Section 2.8.2.2."""
 
     rate_factor: float = setting(3.0, "factor on the speed of the sinus node and ejection", 1, 5)
+    limp_after_s: float = setting(LIMP_AFTER_S, LIMP_HELP, 0, LONGEST_DRIVE_S)
 
     def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
-        return replace(condition, rate_factor=self.rate_factor)
+        return replace(condition, rate_factor=self.rate_factor, rhythm=Rhythm.TACHYCARDIA)
+
+    def disturb(self, seat: Surroundings) -> None:
+        self.pass_out(seat, self.limp_after_s)
 
 
 @dataclass(frozen=True)
 class VentricularFibrillation(Event):
     """Section 2.8.2.3: the rhythm of tachycardia, with no output."""
 
+    limp_after_s: float = setting(LIMP_AFTER_S, LIMP_HELP, 0, LONGEST_DRIVE_S)
+
     def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
         rate_factor = VentricularTachycardia.rate_factor
-        return replace(condition, rate_factor=rate_factor, stroke_fraction=0.0)
+        return replace(
+            condition, rate_factor=rate_factor, stroke_fraction=0.0, rhythm=Rhythm.FIBRILLATION
+        )
+
+    def disturb(self, seat: Surroundings) -> None:
+        self.pass_out(seat, self.limp_after_s)
 
 
 @dataclass(frozen=True)
@@ -168,7 +217,7 @@ class Unplug(Event):
     """No samples arrive."""
 
     def disturb(self, seat: Surroundings) -> None:
-        seat.unplugged |= (seat.times_s >= self.at_s) & (seat.times_s < self.end_s)
+        seat.unplugged |= seat.during(self.at_s, self.end_s)
 
 
 EVENT_KINDS: dict[str, type[Event]] = {
@@ -194,7 +243,7 @@ def condition_at(events: Sequence[Event], time_s: float) -> CirculationState:
 
 def surroundings_at(events: Sequence[Event], times_s: Floats) -> Surroundings:
     seat = Surroundings(times_s)
-    aftermath_s = max(LEAN_MOVEMENT_S, ROAD_CHANGE_S)
+    aftermath_s = max(LEAN_MOVEMENT_S, ROAD_CHANGE_S, COMING_ROUND_S)
     for event in events:
         if event.at_s <= times_s[-1] and times_s[0] <= event.end_s + aftermath_s:
             event.disturb(seat)
