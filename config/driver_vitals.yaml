@@ -36,12 +36,22 @@
     road_recording: ""
     # added to the scenario's road vibration [from -100 up to 60]
     extra_road_db: 0.0
+    # the driver wears an ECG lead
+    ecg: false
+    # the driver wears a finger PPG
+    ppg: false
+    # the driver wears a heart rate strap
+    strap: false
     # Length of the drive; 0 leaves it to the scenario. [from 0 up to 86400]
     duration_s: 0.0
     # Path at which to offer a serial port, in place of the topic.
     port: ""
     # What the port speaks. [text, binary]
     protocol: "binary"
+    # Publish the steering and the pedals, unless on a port.
+    controls: true
+    # Publish the first beats' true pressure as a cuff reading.
+    cuff: false
     # Nodes, comma-separated, that must be up before the first sample.
     wait_for: ""
     # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]

@@ -158,7 +158,7 @@ class RateSurge(Gradual):
     """A sinus tachycardia, as in a seizure: the vagus lets go, and the heart is driven."""
 
     ramp_s: float = setting(25.0, RAMP_HELP, 0.01, LONGEST_DRIVE_S)
-    rate_factor: float = setting(1.3, "factor on the speed of the sinus node", 1, 4)
+    rate_factor: float = setting(1.24, "factor on the speed of the sinus node", 1, 4)
     stroke_factor: float = setting(1.45, "factor on the stroke volume", 0.5, 2)
 
     def affect(self, condition: CirculationState, time_s: float) -> CirculationState:
