@@ -2,7 +2,7 @@
 # Set a signal that the vehicle does not have to NaN.
 
 std_msgs/Header header
-float64 time_s  # from the stream's start; left at 0, the stamp is used
+float64 time_s  # from the stream's start; left at 0, the time of arrival is used
 float64 steering_deg  # of the steering wheel
 float64 speed_mps
 float64 steering_torque_nm  # the driver's, on the wheel

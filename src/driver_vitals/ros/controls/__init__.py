@@ -1,0 +1,1 @@
+"""The ways in which a vehicle reports its controls."""
