@@ -42,7 +42,9 @@
     ppg: false
     # the driver wears a heart rate strap
     strap: false
-    # Length of the drive; 0 leaves it to the scenario. [from 0 up to 86400]
+    # healthy driving that comes before the scenario [from 0 up to 3600]
+    lead_in_s: 0.0
+    # Length after the lead-in; 0 leaves it to the scenario. [from 0 up to 86400]
     duration_s: 0.0
     # Path at which to offer a serial port, in place of the topic.
     port: ""

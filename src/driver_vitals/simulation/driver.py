@@ -56,6 +56,7 @@ class DriverSettings(Settings):
     ecg: bool = setting(False, "the driver wears an ECG lead")
     ppg: bool = setting(False, "the driver wears a finger PPG")
     strap: bool = setting(False, "the driver wears a heart rate strap")
+    lead_in_s: float = setting(0.0, "healthy driving that comes before the scenario", 0, 3600)
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +97,7 @@ class VirtualDriver:
     def __init__(self, settings: DriverSettings, arteries: Sequence[str] = ()) -> None:
         """`arteries` adds their pressure and flow to the waves."""
         onset_s = settings.onset_s if settings.onset_s >= 0 else None
-        scenario = load_scenario(settings.scenario, onset_s)
+        scenario = load_scenario(settings.scenario, onset_s).delayed(settings.lead_in_s)
         self.onset_s, self.duration_s = scenario.onset_s, scenario.duration_s
         self.events = scenario.events
         self.physiology = load_physiology(settings.physiology, settings.seed)

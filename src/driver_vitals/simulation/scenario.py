@@ -72,6 +72,11 @@ class Scenario:
     road_recording: Path | None
     events: tuple[Event, ...]
 
+    def delayed(self, delay_s: float) -> "Scenario":
+        events = tuple(replace(event, at_s=event.at_s + delay_s) for event in self.events)
+        onset_s, duration_s = self.onset_s + delay_s, self.duration_s + delay_s
+        return replace(self, onset_s=onset_s, duration_s=duration_s, events=events)
+
 
 def load_scenario(name_or_path: str, onset_s: float | None = None) -> Scenario:
     """Another onset moves the events that hang on it, and the end of the drive with them."""

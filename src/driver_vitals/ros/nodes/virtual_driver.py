@@ -8,6 +8,7 @@ from driver_vitals.core.errors import InputError
 from driver_vitals.core.settings import Settings, setting
 from driver_vitals.core.signals import DRIVE_CLOCK
 from driver_vitals.pressure.events import CuffReading
+from driver_vitals.ros.messages import NS_PER_S
 from driver_vitals.ros.node import Health
 from driver_vitals.ros.source import PacedSource, PaceSettings
 from driver_vitals.simulation.driver import (
@@ -33,7 +34,7 @@ class LiveDriverSettings(DriverSettings):
 @dataclass(frozen=True)
 class OutputSettings(Settings):
     duration_s: float = setting(
-        0.0, "Length of the drive; 0 leaves it to the scenario.", 0, LONGEST_DRIVE_S
+        0.0, "Length after the lead-in; 0 leaves it to the scenario.", 0, LONGEST_DRIVE_S
     )
     port: str = setting("", "Path at which to offer a serial port, in place of the topic.")
     protocol: str = setting("binary", "What the port speaks.", choices=PROTOCOLS)
@@ -52,7 +53,9 @@ class VirtualDriverNode(PacedSource):
             raise InputError("a port carries the seat alone: ecg, ppg, strap and cuff need topics")
         self._driver = VirtualDriver(settings)
         self._driver.warm_up()
-        self._duration_s = output.duration_s or self._driver.duration_s
+        self._duration_s = self._driver.duration_s
+        if output.duration_s:
+            self._duration_s = settings.lead_in_s + output.duration_s
         self._port = VirtualPort(Path(output.port), output.protocol) if output.port else None
         wired = output.controls and not output.port
         self._publish_controls = self.output("controls", frame_id=DRIVE_CLOCK) if wired else None
@@ -71,6 +74,7 @@ class VirtualDriverNode(PacedSource):
 
     def _publish(self, simulated: Simulated) -> None:
         """The seat goes last: it sets off the judgement of the stretch."""
+        self.origin_ns = self.now_ns() - round(simulated.seat.end_s * NS_PER_S)
         if self._publish_controls:
             for sample in simulated.controls:
                 self._publish_controls(sample)
