@@ -22,7 +22,7 @@ class Gatherer:
         self._is_new |= name == "steering_deg"
 
     def sample(self, now_s: float) -> Controls | None:
-        """None unless a new angle has come, so that a silent sensor never passes for a still one."""
+        """None unless a new angle has come, or a silent sensor would pass for a still one."""
         is_new, self._is_new = self._is_new, False
         if not is_new:
             return None

@@ -1,0 +1,1 @@
+"""Scores the checks and the stops, with real steering."""
