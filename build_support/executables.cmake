@@ -1,7 +1,7 @@
 # One executable for each node that the package lists.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 execute_process(
-  COMMAND "${Python3_EXECUTABLE}" -B -c "from driver_vitals.wiring.nodes import NODES; print(';'.join(NODES))"
+  COMMAND "${Python3_EXECUTABLE}" -B -c "from driver_vitals.wiring.nodes import EXECUTABLES; print(';'.join(EXECUTABLES))"
   WORKING_DIRECTORY "${CMAKE_CURRENT_LIST_DIR}/../src"
   OUTPUT_VARIABLE nodes
   OUTPUT_STRIP_TRAILING_WHITESPACE

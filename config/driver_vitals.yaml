@@ -58,6 +58,8 @@
     wait_for: ""
     # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
     speed: 1.0
+    # Play as fast as the chain allows up to this time. [from 0]
+    hurry_until_s: 0.0
 
 /**/playback:
   ros__parameters:
@@ -91,6 +93,8 @@
     wait_for: ""
     # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]
     speed: 1.0
+    # Play as fast as the chain allows up to this time. [from 0]
+    hurry_until_s: 0.0
 
 /**/biosignal_extractor:
   ros__parameters:
@@ -199,6 +203,47 @@
     state_directory: ""
     # Largest size of the event record. [from 1 up to 10000]
     record_mb: 32.0
+    # Multiple of real time, for simulations and replays. [from 0.01 up to 10000]
+    time_scale: 1.0
+
+/**/controls_monitor:
+  ros__parameters:
+    # Where the controls come from. [topic, joint_state, autoware, can]
+    source: "topic"
+    # joint_state: the sensor_msgs/JointState topic.
+    joint_topic: "/joint_states"
+    # joint_state: the joint that steers.
+    joint: "steering_wheel_joint"
+    # joint_state: turn of the steering wheel per turn of that joint. [from 0.01 up to 100]
+    joint_ratio: 1.0
+    # joint_state: nav_msgs/Odometry with the speed.
+    odometry_topic: "/odom"
+    # joint_state: std_msgs/Bool, true while the vehicle steers. Empty: it never does.
+    lane_keeping_topic: ""
+    # autoware: turn of the steering wheel per turn of the tyres. [from 1 up to 100]
+    autoware_ratio: 15.0
+    # can: the python-can interface.
+    can_interface: "socketcan"
+    # can: the channel of that interface.
+    can_channel: "can0"
+    # can: bits a second. SocketCAN takes it from the link instead. [from 10000 up to 1000000]
+    can_bitrate: 500000
+    # can: the vehicle's DBC file.
+    can_dbc: ""
+    # can: the steering wheel's angle, as Signal or Message.Signal.
+    can_steering: ""
+    # can: the vehicle's speed. Empty: there is none.
+    can_speed: ""
+    # can: the driver's torque on the wheel. Empty: there is none.
+    can_torque: ""
+    # can: the accelerator pedal. Empty: there is none.
+    can_accelerator: ""
+    # can: the brake pedal or its switch. Empty: there is none.
+    can_brake: ""
+    # can: the state of lane keeping. Empty: there is none.
+    can_lane_keeping: ""
+    # can: its values while the vehicle steers, such as 2,3. Empty: all but 0.
+    can_lane_keeping_on: ""
     # Multiple of real time, for simulations and replays. [from 0.01 up to 10000]
     time_scale: 1.0
 

@@ -29,7 +29,7 @@ def plan(tmp_path):
 
 def test_a_vehicle_only_observes_until_asked(plan):
     nodes = plan("vehicle", adapter="can", dashboard="false").nodes
-    assert set(nodes) == {"seat_sensor", *MONITOR_NODES}
+    assert set(nodes) == {"seat_sensor", "controls_monitor", *MONITOR_NODES}
     assert nodes["responder"]["actuate"] is False
     assert plan("vehicle", adapter="can", actuate="true").nodes["responder"]["actuate"] is True
 

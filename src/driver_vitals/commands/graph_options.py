@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 
 from driver_vitals.core.errors import InputError
-from driver_vitals.wiring.plan import OPTIONS, flag
+from driver_vitals.ros.transport import require_middleware
+from driver_vitals.wiring.options import OPTIONS, flag
 
 
 def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
@@ -15,6 +16,8 @@ def add_options(parser: argparse.ArgumentParser, names: Iterable[str]) -> None:
             parser.add_argument(
                 switch, action=argparse.BooleanOptionalAction, help=option.description
             )
+        elif option.bare:
+            parser.add_argument(switch, nargs="?", const=option.bare, help=option.description)
         else:
             parser.add_argument(switch, help=option.description)
 
@@ -31,3 +34,4 @@ def require_ros() -> None:
                 f"{package} is missing: source a colcon workspace that holds this project, or "
                 "install it with pip on x86-64 Linux from a shell with no ROS sourced"
             )
+    require_middleware()

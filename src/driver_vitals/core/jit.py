@@ -6,6 +6,14 @@ from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_interpreted = False
+
+
+def interpret_kernels() -> None:
+    """Run this process's kernels as plain Python, and so never load numba."""
+    global _interpreted
+    _interpreted = True
+
 
 class Kernel:
     """A numba function that loads numba, and its 100 MB, only when it is first used."""
@@ -16,6 +24,8 @@ class Kernel:
 
     @cached_property
     def dispatcher(self) -> Any:
+        if _interpreted:
+            return self.py_func
         from driver_vitals.core.kernels.cache import cached_dispatcher
 
         dispatcher = cached_dispatcher(self.py_func, self.options)

@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from driver_vitals.core.settings import Settings, setting
 from driver_vitals.ros import qos
 from driver_vitals.ros.node import DIAGNOSTICS_PERIOD_S, PEERS, StageNode
+from driver_vitals.ros.startup.clearance import is_cleared
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class StartGate:
     def _on_diagnostics(self, message: Any) -> None:
         # A node's first report comes after it has compiled. Two nodes can take seconds longer to
         # find each other, and what passes between them until then is lost.
+        if not is_cleared():
+            return  # these reports are another monitor's
         everyone = {*self._named, *self._node.peers()}
         for status in message.status:
             namespace, _, name = status.hardware_id.rpartition("/")

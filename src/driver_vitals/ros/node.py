@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
@@ -16,15 +15,21 @@ from driver_vitals.ros import qos
 from driver_vitals.ros.messages import NS_PER_S, from_message, message_type, stamp_ns, to_message
 from driver_vitals.ros.parameters import S, declare_settings
 from driver_vitals.ros.ticker import Ticker
-from driver_vitals.wiring.nodes import NAMESPACE
+from driver_vitals.wiring.nodes import NAMESPACE, READY
 from driver_vitals.wiring.topics import TOPICS
+
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks  # type: ignore[no-redef,unused-ignore]
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 DIAGNOSTICS_PERIOD_S = 1.0
 INPUT_TIMEOUT_S = 2.0
 # A young node reports the nodes it has found, for a source's start gate.
 PEERS, PEERS_REPORTED_S = "peers", 20.0
-READY = "up and listening"
+# Its first reports come sooner, since the source waits for them.
+EARLY_PERIOD_S, EARLY_REPORTS = 0.2, 4
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self._logged: tuple[bytes, str] = (OK, "")
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
         self.every(DIAGNOSTICS_PERIOD_S, self._publish_health)
+        self.ticker.every(EARLY_PERIOD_S, self._publish_health, EARLY_REPORTS)
 
     def health(self) -> Health:
         raise NotImplementedError

@@ -7,22 +7,31 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.node import Node
 
 from driver_vitals.core.settings import Rule, Settings
+from driver_vitals.wiring.secrets import SECRETS, secret_from_environment
 
 S = TypeVar("S", bound=Settings)
 
 
 def declare_settings(node: Node, settings_type: type[S], prefix: str = "") -> S:
-    """Declare each setting as a read-only parameter and return the checked values."""
-    given = {}
-    for name, (default, _) in settings_type.rules().items():
-        # Read untyped first: a typed declaration would refuse 5 for 5.0.
-        untyped = ParameterDescriptor(dynamic_typing=True)
-        given[name] = node.declare_parameter(prefix + name, default, untyped).value
-        node.undeclare_parameter(prefix + name)
+    """Declare each setting as a read-only parameter and return the checked values.
+
+    A secret may come from the environment, and its parameter reads as empty.
+    """
+    # From the module, since a node can be given another name.
+    kind = type(node).__module__.rpartition(".")[2]
+    secrets = SECRETS.get(kind, ())
+    given = {name: secret_from_environment(kind, name) for name in secrets}
+    given = {name: text for name, text in given.items() if text and name in settings_type.rules()}
+    # Read before declaring, which would refuse 5 for 5.0, and would publish a secret as an event.
+    for name in settings_type.rules():
+        override = node._parameter_overrides.get(prefix + name)
+        if override is not None and not (name in secrets and override.value == ""):
+            given[name] = override.value
     settings = settings_type(**given)
     for name, (default, rule) in settings_type.rules().items():
         descriptor = _descriptor(default, rule)
-        node.declare_parameter(prefix + name, getattr(settings, name), descriptor, True)
+        shown = "" if name in secrets else getattr(settings, name)
+        node.declare_parameter(prefix + name, shown, descriptor, True)
     return settings
 
 

@@ -16,6 +16,7 @@ PERIOD_S = 0.05
 # Far less than the queues hold, so that no speed overflows them.
 MAX_LEAD_S = 30.0
 MAX_STEP_S = 10.0
+HURRIED_STEP_S = 5.0
 # A chain that answers nothing for this long is not waited for.
 STALL_S = 5.0
 # At the end: the last alert lies within this of the last sample, and the recorder has caught up.
@@ -27,10 +28,13 @@ PULSE_TOPICS = ("waveforms", "pulse_signal", "strap")
 @dataclass(frozen=True)
 class PaceSettings(GateSettings):
     speed: float = setting(1.0, "Multiple of real time; held back if the chain lags.", 0.01, 10000)
+    hurry_until_s: float = setting(0.0, "Play as fast as the chain allows up to this time.", 0)
 
 
 class PacedSource(StageNode):
     """Calls `advance` at the chosen speed, and exits with 0 once the data have been judged."""
+
+    FOLLOWS_SIM_TIME = True
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -41,7 +45,7 @@ class PacedSource(StageNode):
         self._gate = StartGate(self, self.pace)
         self._ticked_s = self._answered_s = time.monotonic()
         self._ended_s: float | None = None
-        self._sent_s = self._judged_s = 0.0
+        self._sent_s = self._judged_s = self._advanced_s = 0.0
         self.listen("alert", self._on_alert)
         self.every(PERIOD_S, self._tick)
 
@@ -85,6 +89,9 @@ class PacedSource(StageNode):
         lead_s = self._sent_s - self._judged_s if now_s - self._answered_s < STALL_S else 0.0
         if self._ended_s is None:
             step_s = min(elapsed_s * self.pace.speed, MAX_STEP_S)
+            hurry_s = min(self.pace.hurry_until_s - self._advanced_s, HURRIED_STEP_S)
+            step_s = max(step_s, hurry_s)
+            self._advanced_s += step_s * (lead_s < MAX_LEAD_S)
             if lead_s < MAX_LEAD_S and not self.advance(step_s):
                 self._ended_s = now_s
         elif lead_s > DRAINED_S:

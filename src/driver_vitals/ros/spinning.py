@@ -2,7 +2,9 @@
 
 import os
 import signal
+import threading
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,6 +12,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from driver_vitals.ros.ticker import Ticker
 from driver_vitals.ros.transport import prefer_udp
 
 N = TypeVar("N", bound=Any)
@@ -40,28 +43,42 @@ def can_write_logs() -> bool:
 
 def spin(make_node: Callable[[], N], ros_arguments: Sequence[str] = ()) -> N:
     """Run a node until SIGINT, SIGTERM or `Finished`, then close it. It must have a `ticker`."""
+    return spin_together([make_node], ros_arguments)[0]
+
+
+def spin_together(makers: Sequence[Callable[[], N]], ros_arguments: Sequence[str] = ()) -> list[N]:
+    """Run nodes on one executor. An exception in a callback or a thread ends them all.
+
+    It is raised here, once every node has been closed.
+    """
     if not can_write_logs():
         ros_arguments = [*ros_arguments, "--ros-args", "--disable-external-lib-logs"]
     prefer_udp()
     # rclpy's own handlers would end the context under a running callback.
     rclpy.init(args=["node", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
-    node = make_node()
-    executor = make_executor()
-    executor.add_node(node)
-    ticker = node.ticker
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda *_: setattr(ticker, "finished", True))
-    ticker.start(executor.create_task)
-    try:
+    nodes: list[N] = []
+    ticker = Ticker()
+    with ExitStack() as ending:
+        ending.callback(rclpy.try_shutdown)
+        ending.callback(lambda: [node.destroy_node() for node in nodes])
+        executor = make_executor()
+        ending.callback(executor.shutdown)
+        ending.callback(setattr, threading, "excepthook", threading.excepthook)
+        threading.excepthook = lambda thread: ticker.fail(thread.exc_value)
+        for make_node in makers:
+            nodes.append(node := make_node())
+            ending.callback(node.close)
+            ticker.adopt(node.ticker)
+            node.ticker = ticker
+            executor.add_node(node)
+        ending.callback(ticker.stop)
+        for number in STOP_SIGNALS:
+            signal.signal(number, lambda *_: setattr(ticker, "finished", True))
+            ending.callback(signal.signal, number, signal.SIG_IGN)
+        ticker.start(executor.create_task)
         # Never `spin`: with no timeout, the events executor of the ROS wheels busy-loops.
         while not ticker.finished:
             executor.spin_once(timeout_sec=LONGEST_WAIT_S)
-    finally:
-        for number in STOP_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)
-        ticker.stop()
-        node.close()
-        executor.shutdown()
-        node.destroy_node()
-        rclpy.try_shutdown()
-    return node
+        if ticker.failure:
+            raise ticker.failure
+    return nodes

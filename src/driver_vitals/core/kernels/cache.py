@@ -1,5 +1,6 @@
 """Puts the store in the place of numba's own cache."""
 
+import io
 import pickle
 from collections import Counter
 from collections.abc import Callable
@@ -42,7 +43,8 @@ class KernelCache(caching.NullCache):
                 if runs_on(built_for, processor):
                     _provide(symbols, target_context)
                     TALLY["loaded"] += 1
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                    parts = _Unpickler(io.BytesIO(payload)).load()
+                    return compiler.CompileResult._rebuild(target_context, *parts)
         target_context.refresh()
         return None
 
@@ -52,8 +54,9 @@ class KernelCache(caching.NullCache):
             TALLY["unsaved"] += 1
             return
         processor = cres.codegen.magic_tuple()
-        payload = serialize.dumps(cres._reduce())
-        body = pickle.dumps((processor, _outside_symbols(cres.library), payload))
+        body = pickle.dumps(
+            (processor, _outside_symbols(cres.library), serialize.dumps(cres._reduce()))
+        )
         if not store.write(self._name, f"{self._key(sig)}-{digest(processor)}", body):
             TALLY["unsaved"] += 1
 
@@ -76,6 +79,19 @@ def runs_on(built_for: tuple[str, str, str], processor: tuple[str, str, str]) ->
     is_known = built_for[2] or built_for[1] in ("generic", processor[1])
     is_enough = features(built_for[2]) <= features(processor[2])
     return built_for[0] == processor[0] and bool(is_known) and is_enough
+
+
+class _Unpickler(pickle.Unpickler):
+    """numba imports the home of each of its functions that a kernel uses, and with it SciPy.
+
+    Machine code never looks into those modules.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if (module, name) != ("numba.core.environment", "_rebuild_env"):
+            return found
+        return lambda home, *rest: found("numba" if home.startswith("numba.") else home, *rest)
 
 
 def _outside_symbols(library: Any) -> list[str]:

@@ -1,11 +1,18 @@
 """Starts a plan's nodes and restarts the ones that die: `ros2 launch` for those who lack it."""
 
 import sys
+import tempfile
 import time
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from driver_vitals.ros.startup.processes import start_node, stop_processes
+from driver_vitals.ros.startup.processes import (
+    clearance_file,
+    invocation,
+    start_executable,
+    stop_processes,
+)
 from driver_vitals.wiring.plan import Plan
 
 BAD_SETUP = 2
@@ -14,8 +21,14 @@ RESTART_S = 2.0
 
 
 class Supervisor:
-    def __init__(self, plan: Plan) -> None:
+    """With `held`, the nodes stay out of the graph until the file `clearance` has been made."""
+
+    def __init__(self, plan: Plan, held: bool = False) -> None:
         self._plan = plan
+        self._scratch = tempfile.TemporaryDirectory(prefix="driver_vitals_")
+        self.clearance = clearance_file(Path(self._scratch.name))
+        if not held:
+            self.clearance.touch()
         self._processes: dict[str, Any] = {}
         self._started_s: dict[str, float] = {}
         self._restarted: set[str] = set()
@@ -46,8 +59,10 @@ class Supervisor:
 
     def stop(self) -> None:
         stop_processes(list(self._processes.values()))
+        self._scratch.cleanup()
 
     def _start(self, name: str) -> None:
-        arguments = ["-r", f"__ns:=/{self._plan.namespace}", "--log-level", "warn"]
-        self._processes[name] = start_node(name, self._plan.nodes[name], arguments)
+        arguments, environment = invocation(self._plan, name, Path(self._scratch.name))
+        arguments += ["-r", f"__ns:=/{self._plan.namespace}", "--log-level", "warn"]
+        self._processes[name] = start_executable(name, arguments, environment)
         self._started_s[name] = time.monotonic()
