@@ -3,6 +3,7 @@
 from math import floor, inf, nan
 
 import numpy as np
+from numpy.typing import NDArray
 
 from driver_vitals.biosignals.events import Beat, PulseWave, SignalQuality, Vitals
 from driver_vitals.biosignals.measures.trend import Trends
@@ -13,6 +14,9 @@ from driver_vitals.core.signals import Floats
 LIST_TICK_S = 1.0
 GAP_S = 3.0  # a longer interval, under 20 bpm, is a dropout of the recording
 GAP_TICKS_S = 60.0  # a gap is ticked through for this long, then skipped
+AFTER_GAP_QUALITY = 0.4  # doubtful, so that no rule takes the gap for a slow beat
+
+Flags = NDArray[np.bool_]
 
 # Nothing shows whether a pulse would be visible, so a silence can never count as a lost pulse.
 _PRESENT = SignalQuality(quality=1.0, locked=True, beats_only=True)
@@ -31,8 +35,11 @@ class BeatListExtractor:
         self._count = 0
         self._pending: tuple[Beat, ...] = ()
 
-    def process(self, times_s: Floats) -> list[Beat | Vitals]:
-        """Take the next beat times, in order. A repeated time counts once."""
+    def process(self, times_s: Floats, after_gap: Flags | None = None) -> list[Beat | Vitals]:
+        """Take the next beat times, in order. A repeated time counts once.
+
+        `after_gap` marks the beats before which others were left out.
+        """
         times_s = np.asarray(times_s, float)
         if (
             not np.isfinite(times_s).all()
@@ -40,7 +47,10 @@ class BeatListExtractor:
         ):
             raise InputError("beat times must be finite and in rising order")
         events: list[Beat | Vitals] = []
-        for time_s in times_s.tolist():
+        gaps = np.zeros(len(times_s), bool) if after_gap is None else np.asarray(after_gap, bool)
+        if gaps.shape != times_s.shape:
+            raise InputError(f"after_gap has {gaps.size} marks for {times_s.size} beats")
+        for time_s, is_after_gap in zip(times_s.tolist(), gaps.tolist(), strict=True):
             interval_s = time_s - self._last_beat_s
             if interval_s == 0:
                 continue
@@ -50,6 +60,8 @@ class BeatListExtractor:
             if until_s < time_s:
                 self._next_tick_s = (floor(time_s / LIST_TICK_S) + 1) * LIST_TICK_S
             beat = Beat(time_s, self._count, interval_s if interval_s <= GAP_S else nan)
+            if is_after_gap:
+                beat = Beat(time_s, self._count, nan, AFTER_GAP_QUALITY)
             self._rhythm.add(beat)
             self._pending += (beat,)
             self._count += 1

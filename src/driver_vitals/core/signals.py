@@ -26,6 +26,11 @@ class SignalBlock:
 
     A forward jump of `first_sample` is a gap. A step back, or another rate or set of channels,
     starts a new stream.
+
+    Examples
+    --------
+    >>> dv.SignalBlock(("lumbar",), 200.0, 400, np.zeros((100, 1))).end_s
+    2.5
     """
 
     channels: tuple[str, ...]

@@ -38,6 +38,14 @@ _NO_PRESSURE = BloodPressure(-inf, -1)
 
 @dataclass(frozen=True)
 class PressureSettings(ProfileSettings):
+    """The cuff reading that the pressure starts from, and how long it is believed.
+
+    Examples
+    --------
+    >>> cuff = dv.PressureSettings(cuff_systolic_mmhg=120, cuff_diastolic_mmhg=80)
+    >>> chain = dv.Chain(pressure=cuff)
+    """
+
     cuff_systolic_mmhg: float = setting(
         0.0, "Systolic cuff reading at the start. 0: none.", 0.0, SYSTOLIC_RANGE_MMHG[1]
     )

@@ -6,8 +6,11 @@ from math import floor, inf, isnan, nan
 from pathlib import Path
 
 from driver_vitals.biosignals.events import TICK_S, Vitals
+from driver_vitals.biosignals.sources.events import PulseSources
+from driver_vitals.controls.events import Driving
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.risk.availability import Availability
+from driver_vitals.risk.calm import Calm
 from driver_vitals.risk.context import Switch
 from driver_vitals.risk.decision import NORMAL, Decision
 from driver_vitals.risk.events import Alert, Cause, Condition, Level, Risk
@@ -17,8 +20,11 @@ from driver_vitals.risk.rules.interface import Basis
 from driver_vitals.risk.rules.order import rule_classes
 from driver_vitals.risk.scores.anomaly import Anomaly, Scores
 from driver_vitals.risk.scores.baseline import FEWEST_POINTS, FILE_NAME, Baseline, Baselines
+from driver_vitals.risk.scores.drowsiness import DrowsinessIndex
+from driver_vitals.risk.scores.events import Drowsiness, KnownCondition
 from driver_vitals.risk.scores.forecast import Forecaster
 from driver_vitals.risk.settings import RiskSettings
+from driver_vitals.risk.witnesses.panel import Panel
 from driver_vitals.vascular.events import VascularBeat
 
 __all__ = ["RiskInference", "RiskSettings"]
@@ -65,10 +71,23 @@ class RiskInference:
     def observe_vascular(self, beat: VascularBeat) -> None:
         self._vascular.append(beat)
 
-    def process(self, vitals: Vitals, pressures: Sequence[BloodPressure]) -> list[Risk | Alert]:
+    def observe_driving(self, driving: Driving) -> None:
+        self._drowsiness.observe_driving(driving)
+
+    def notices(self) -> list[Drowsiness | KnownCondition]:
+        """What is shown beside the alert, as of the latest tick."""
+        return [self._drowsiness.latest, self._calm.known(self._time_s)]
+
+    def process(
+        self,
+        vitals: Vitals,
+        pressures: Sequence[BloodPressure],
+        sources: PulseSources | None = None,
+    ) -> list[Risk | Alert]:
+        """Judge one tick. `sources` goes with it, unless the seat is the only one."""
         now_s = vitals.time_s
         seen = self._observe(vitals, pressures)
-        self._finding = self._decide(seen)
+        self._finding = self._decide(seen, sources)
         self._feed_anomaly(seen)
         alert = self._alert(seen)
         if now_s < self._next_risk_s:
@@ -82,6 +101,8 @@ class RiskInference:
         self._findings: list[Finding] = []
         self._anomaly = Anomaly(self._baselines)
         self._availability = Availability()
+        self._panel = Panel(self._settings)
+        self._drowsiness, self._calm = DrowsinessIndex(), Calm()
         self._decider.reset()
         self._baselines.drop_waiting()
         self._finding = NORMAL
@@ -112,6 +133,7 @@ class RiskInference:
         )
         self._vascular.clear()
         self._observer.process(seen, self._findings)
+        seen.drowsiness = self._drowsiness.process(seen).index
         return seen
 
     def _feed_anomaly(self, seen: Observation) -> None:
@@ -123,23 +145,27 @@ class RiskInference:
                 own = [pressure for pressure in seen.pressures if pressure.beat_index == beat.index]
                 self._anomaly.add(beat, own[0] if own else None)
 
-    def _decide(self, seen: Observation) -> Finding:
-        found = [(rule.BASIS, finding) for rule in self._rules if (finding := rule.process(seen))]
+    def _decide(self, seen: Observation, sources: PulseSources | None) -> Finding:
+        found = [(rule, finding) for rule in self._rules if (finding := rule.process(seen))]
         self._findings = [finding for _, finding in found]
         blind = self._availability.process(
             seen.time_s, seen.step_s, seen.vitals.signal, seen.silent_s, seen.seated is False
         )
-        findings = []
-        for basis, finding in found:
-            if basis in (Basis.BEATS, Basis.ABSENCE) and self._availability.on_probation:
-                continue
-            findings.append(finding)
-            if basis is Basis.ABSENCE:
+        if self._availability.on_probation:
+            found = [pair for pair in found if pair[0].BASIS not in (Basis.BEATS, Basis.ABSENCE)]
+        normal, self._silent_s = None, seen.silent_s
+        if sources is not None:
+            verdict = self._panel.process(sources, found, blind, seen.unwatched)
+            found, blind, normal, self._silent_s = verdict
+        found = self._calm.process(seen.time_s, found, self._finding, self._drowsiness.is_driven)
+        for rule, finding in found:
+            if rule.BASIS is Basis.ABSENCE and not (sources and seen.seated is False):
                 blind = None  # the silence itself is what has been measured
-            elif basis is Basis.OTHER_INSTRUMENT and blind and blind.cause not in _NEVER_HIDDEN:
-                blind = finding
-        steers = seen.steering is True
-        return self._decider.decide(seen.time_s, findings, blind, seen.silent_s, steers)
+            elif rule.BASIS is Basis.OTHER_INSTRUMENT and blind:
+                blind = blind if blind.cause in _NEVER_HIDDEN else finding
+        findings, steers = [finding for _, finding in found], seen.steering is True
+        decision = self._decider.decide(seen.time_s, findings, blind, self._silent_s, steers)
+        return normal if normal and decision is NORMAL else decision
 
     def _score(self, now_s: float) -> Scores:
         level = self._finding.level
@@ -167,7 +193,7 @@ class RiskInference:
             decision.cause,
             decision.condition,
             self._decider.episode,
-            seen.silent_s if seen.silent_s < inf else nan,
+            self._silent_s if self._silent_s < inf else nan,
             vitals.heart_rate_bpm,
             seen.strength,
             signal.noise_level,

@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
+from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.core.signals import IMU_CHANNEL, SEAT_CHANNELS, Floats
 
 TICK = round(TICK_S * RATE_HZ)  # samples
@@ -19,6 +20,8 @@ _MOST_BODIES = 2
 
 class SensorKind(Enum):
     VIBRATION = "vibration"
+    ECG = "ecg"
+    PULSE_WAVE = "pulse wave"  # a PPG or an arterial pressure
 
 
 class DetectedBeat(NamedTuple):
@@ -60,12 +63,29 @@ class View(NamedTuple):
     locked: bool = False
     visible: bool = False
     beating_rms: float = 0.0  # of the learned pulse in input units while beats come, else 0
+    # An ECG or a pulse wave also says what it shows. A silence counts as sure only if `visible`.
+    state: SourceState = SourceState.SEARCHING
+    state_s: float = 0.0  # for how long it has
+    rate_bpm: float = nan  # of a tachycardia or a fibrillation, whose beats do not stand apart
 
 
 class Detector:
-    """Finds the beats of one stream, whose samples come at `RATE_HZ` in the order of `roles`."""
+    """Finds the beats of one stream, whose samples come at `RATE_HZ` in the order of `roles`.
+
+    Examples
+    --------
+    >>> class Deaf(dv.Detector):
+    ...     def process(self, values, faults, start, stop):
+    ...         return []
+    ...     def close_tick(self, disturbed):
+    ...         return dv.View(), np.zeros(dv.Detector.WAVE_SAMPLES)
+    >>> Deaf.KIND.value
+    'vibration'
+    """
 
     KIND: ClassVar[SensorKind] = SensorKind.VIBRATION
+    RATE_HZ: ClassVar[float] = RATE_HZ
+    WAVE_SAMPLES: ClassVar[int] = TICK // WAVE_STRIDE  # of a tick's pulse wave
 
     def __init__(self, roles: Roles) -> None:
         self.roles = roles

@@ -13,6 +13,8 @@ BUILT_IN: dict[SensorKind, dict[str, str]] = {
         "kaneko": "kaneko:KanekoDetector",
         "report": "kaneko:KanekoDetector",
     },
+    SensorKind.ECG: {"ecg": "waves.ecg:EcgDetector"},
+    SensorKind.PULSE_WAVE: {"ppg": "waves.ppg:PulseWaveDetector"},
 }
 
 

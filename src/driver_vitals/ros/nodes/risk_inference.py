@@ -1,4 +1,4 @@
-"""The `risk_inference` node: vitals and pressures in, risk and alert out."""
+"""The `risk_inference` node: vitals, sources and pressures in, risk and alert out."""
 
 import time
 from collections.abc import Callable
@@ -6,10 +6,12 @@ from collections.abc import Callable
 from std_msgs.msg import Bool
 
 from driver_vitals.biosignals.events import Vitals
+from driver_vitals.biosignals.sources.events import PulseSources
 from driver_vitals.pressure.events import BloodPressure
 from driver_vitals.risk.events import Alert, Level
 from driver_vitals.risk.inference import RiskInference, RiskSettings
 from driver_vitals.risk.pairing import Pair, PressurePairing
+from driver_vitals.risk.scores.events import Drowsiness
 from driver_vitals.ros import qos
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
 
@@ -25,6 +27,10 @@ class RiskInferenceNode(StageNode):
         self._alert: Alert | None = None
         self._publish_alert = self.output("alert")
         self._publish_risk = self.output("risk", on_demand=True)
+        self._publish_drowsiness = self.output("drowsiness", on_demand=True)
+        self._publish_known = self.output("known_condition", on_demand=True)
+        self.listen("pulse_sources", self._on_sources)
+        self.listen("driving", inference.observe_driving)
         self.listen("vitals", self._on_vitals, stamps=True)
         self.listen("blood_pressure", self._on_pressure)
         self.listen("vascular", inference.observe_vascular)
@@ -58,14 +64,24 @@ class RiskInferenceNode(StageNode):
     def _on_vitals(self, vitals: Vitals) -> None:
         self._judge(self._pairing.add_vitals(vitals, time.monotonic()))
 
+    def _on_sources(self, sources: PulseSources) -> None:
+        self._judge(self._pairing.add_sources(sources, time.monotonic()))
+
     def _on_pressure(self, pressure: BloodPressure) -> None:
         self._judge(self._pairing.add_pressure(pressure, time.monotonic()))
 
     def _judge(self, pairs: list[Pair]) -> None:
         for vitals, pressures in pairs:
-            for event in self._inference.process(vitals, pressures):
+            sources = self._pairing.take_sources(vitals)
+            for event in self._inference.process(vitals, pressures, sources):
                 if isinstance(event, Alert):
                     self._alert = event
                     self._publish_alert(event)
                 else:
                     self._publish_risk(event)
+                    self._publish_notices()
+
+    def _publish_notices(self) -> None:
+        for notice in self._inference.notices():
+            is_drowsiness = isinstance(notice, Drowsiness)
+            (self._publish_drowsiness if is_drowsiness else self._publish_known)(notice)

@@ -1,0 +1,1 @@
+"""Detectors for signals whose beats stand out plainly: ECG, PPG and arterial pressure."""

@@ -1,0 +1,74 @@
+"""Sets the sources against each other: a sound pulse refutes another sensor's arrest."""
+
+from collections.abc import Sequence
+from math import inf
+
+from driver_vitals.biosignals.sources.events import SourceKind, SourceState
+from driver_vitals.biosignals.sources.source import Source
+
+ARRESTS = (SourceState.SILENT, SourceState.FIBRILLATION, SourceState.TACHYCARDIA)
+TRANSIT_S = 1.0  # the last beat may reach a finger, and pass its monitor, this much later
+REFUTING_BEATS = 2
+FAST_BPM = 140.0  # a pulse this fast confirms a tachycardia, and refutes only its being pulseless
+# With no circulation a heart does not keep a sound rhythm for this long.
+LONGEST_PULSELESS_S = 60.0
+CLEARED_AFTER_S = 2.0  # with no arrest shown, a sensor is believed again
+SAME_RATE_RATIO = 1.2
+FOREIGN_AFTER_S = 5.0  # of another rate than the other sources'
+
+
+class CrossExamination:
+    """A refuted sensor stays at fault until its arrest ends, even if its refuter is lost."""
+
+    def __init__(self) -> None:
+        self._faulted_s: dict[str, float] = {}
+        self._differs_s = 0.0
+
+    def process(self, time_s: float, step_s: float, sources: Sequence[Source]) -> list[SourceState]:
+        """The state of each source, in their order."""
+        sound = [source for source in sources if source.look.state is SourceState.PULSE]
+        foreign = self._foreign_seat(time_s, step_s, sound)
+        sound = [source for source in sound if source is not foreign]
+        return [
+            SourceState.UNCLEAR if source is foreign else self._state(time_s, source, sound)
+            for source in sources
+        ]
+
+    def _foreign_seat(self, time_s: float, step_s: float, sound: list[Source]) -> Source | None:
+        """The seat, if it follows the road or a passenger. That must never refute an arrest."""
+        seat = next((source for source in sound if source.kind is SourceKind.SEAT), None)
+        if seat is None:
+            return None
+        ratios = [seat.rate_bpm(time_s) / x.rate_bpm(time_s) for x in sound if x is not seat]
+        if any(1 / SAME_RATE_RATIO < ratio < SAME_RATE_RATIO for ratio in ratios):
+            self._differs_s = 0.0
+        elif any(ratio > 0 for ratio in ratios):
+            self._differs_s += step_s
+        return seat if self._differs_s >= FOREIGN_AFTER_S else None
+
+    def _state(self, time_s: float, source: Source, sound: list[Source]) -> SourceState:
+        look = source.look
+        if look.state not in ARRESTS:
+            return look.state
+        after_s = time_s - look.state_s + TRANSIT_S
+        refuters = [
+            other
+            for other in sound
+            if sum([beat.time_s > after_s for beat in other.sure]) >= REFUTING_BEATS
+        ]
+        if look.state is not SourceState.SILENT:
+            if fast := [other for other in refuters if other.rate_bpm(time_s) >= FAST_BPM]:
+                is_pumping = any(not other.kind.is_electrical for other in fast)
+                return SourceState.TACHYCARDIA if is_pumping else look.state
+            if look.state is SourceState.TACHYCARDIA:  # whose every other beat may reach the wrist
+                refuters = [other for other in refuters if other.kind.is_electrical]
+        elif (
+            not source.kind.is_electrical
+            and look.signal.pulse_visible
+            and look.state_s < LONGEST_PULSELESS_S
+        ):
+            refuters = [other for other in refuters if not other.kind.is_electrical]
+        if refuters or time_s - self._faulted_s.get(source.name, -inf) <= CLEARED_AFTER_S:
+            self._faulted_s[source.name] = time_s
+            return SourceState.FAULT
+        return look.state

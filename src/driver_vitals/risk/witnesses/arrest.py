@@ -1,0 +1,139 @@
+"""Fibrillation and the lost pulse, from what all the sources show together."""
+
+from math import inf, nan
+
+from driver_vitals.biosignals.sources.events import PulseSource, SourceKind, SourceState
+from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.settings import RiskSettings
+from driver_vitals.risk.witnesses import limits
+from driver_vitals.risk.witnesses.testimony import Testimony, electrical, mechanical, named
+
+
+class Arrest:
+    """Sources that another has refuted are at fault already, and do not come here."""
+
+    def __init__(self, settings: RiskSettings) -> None:
+        self._lost_s = settings.pulse_lost_s
+        self._rate_before_bpm = nan  # the electrical rate while a pulse was last felt
+
+    def process(self, heard: Testimony) -> list[Finding]:
+        beating = electrical(heard.sound)
+        if beating and mechanical(heard.sound):
+            self._rate_before_bpm = beating[0].heart_rate_bpm
+        findings = (
+            self._fibrillation(heard) if heard.fibrillating else None,
+            self._silence(heard) if heard.silent else None,
+            _tachycardia(heard) if heard.racing else None,
+        )
+        return [finding for finding in findings if finding]
+
+    def _fibrillation(self, heard: Testimony) -> Finding | None:
+        leads, silent = heard.fibrillating, mechanical(heard.silent)
+        lasted_s = max(lead.state_s for lead in leads)
+        if mechanical(heard.sound):
+            return None
+        if silent:
+            needed_s = limits.AGREED_FIBRILLATION_S
+        elif _leads(heard.unclear + heard.sound) or not _proven(leads):
+            needed_s = limits.CONTESTED_FIBRILLATION_S
+        else:
+            needed_s = limits.FIBRILLATION_S
+        evidence = f"fibrillation or flutter for {lasted_s:.1f} s in {named(leads)}"
+        if silent:
+            evidence += f"; no pulse at {named(silent)}"
+        if lasted_s >= needed_s:
+            condition = Condition.VENTRICULAR_FIBRILLATION
+            return Finding(Level.DANGER, Cause.FIBRILLATION, evidence, condition)
+        return doubt(evidence) if lasted_s >= limits.FIBRILLATION_S else None
+
+    def _silence(self, heard: Testimony) -> Finding | None:
+        silent = heard.silent
+        if mechanical(heard.sound):  # it has yet to refute the silence, or to fall silent too
+            return None
+        if electrical(heard.sound) and not mechanical(silent):
+            return None
+        witnesses, lasted_s, share = self._weigh(heard)
+        evidence = f"no pulse for {lasted_s:.1f} s at {named(witnesses)}"
+        if going := electrical(heard.sound + heard.racing):
+            rate_bpm = going[0].heart_rate_bpm
+            evidence += f", while {named(going)} goes on at {rate_bpm:.0f} bpm"
+        if lasted_s >= share * self._lost_s:
+            condition = Condition.VENTRICULAR_TACHYCARDIA if heard.racing else Condition.UNKNOWN
+            return Finding(Level.DANGER, Cause.PULSE_LOST, evidence, condition)
+        is_seat_alone = silent == [heard.seat]  # its own rules speak for it
+        if limits.DOUBT_SHARE * self._lost_s <= lasted_s < limits.LONGEST_DOUBT_S:
+            return None if is_seat_alone else doubt(evidence)
+        return None
+
+    def _weigh(self, heard: Testimony) -> tuple[list[PulseSource], float, float]:
+        """The witnesses, how long they have been silent, and the share that makes it DANGER."""
+        silent = sorted(heard.silent, key=lambda source: -source.state_s)
+        first, felt = silent[0], mechanical(silent)
+        if electrical(heard.sound):
+            return felt, felt[0].state_s, self._pulseless_share(heard, felt)
+        others = [source for source in silent if source.kind is not first.kind]
+        if others and _proven(silent):
+            return silent, others[0].state_s, limits.AGREED_SHARE
+        if others and first.state_s - others[0].state_s < limits.TOGETHER_S:
+            return silent, others[0].state_s, limits.CONTESTED_SHARE
+        if first.kind is SourceKind.STRAP and _seat_lost_it_too(heard.seat, first):
+            return [*filter(None, [heard.seat]), first], first.state_s, 1.0
+        proven = [source for source in _proven(silent) if source is not heard.seat]
+        if not proven:
+            return silent, first.state_s, inf
+        if felt and heard.racing + heard.fibrillating:
+            return proven, proven[0].state_s, 1.0
+        if electrical(heard.unclear + heard.racing + heard.fibrillating):
+            return proven, proven[0].state_s, limits.CONTESTED_SHARE
+        if len(_leads(silent)) > 1:
+            return silent, silent[1].state_s, limits.TWO_LEADS_SHARE
+        return proven, proven[0].state_s, 1.0
+
+    def _pulseless_share(self, heard: Testimony, felt: list[PulseSource]) -> float:
+        """The heart is still excited. One silent sensor is then likelier broken than right."""
+        proven = _proven(felt)
+        if not proven:
+            return inf
+        rate_bpm = electrical(heard.sound)[0].heart_rate_bpm
+        if rate_bpm < limits.PUMPING_BPM[0] or rate_bpm > limits.PUMPING_BPM[1]:
+            return 1.0
+        ratio = rate_bpm / self._rate_before_bpm
+        has_changed = max(ratio, 1 / ratio) > limits.CHANGED_RATE_RATIO
+        if len(proven) > 1 and proven[0].state_s - proven[1].state_s < limits.TOGETHER_S:
+            return 1.0
+        return limits.CONTESTED_SHARE if has_changed else inf
+
+
+def doubt(evidence: str) -> Finding:
+    return Finding(Level.CAUTION, Cause.PULSE_IN_DOUBT, evidence, Condition.UNKNOWN)
+
+
+def _tachycardia(heard: Testimony) -> Finding | None:
+    leads = heard.racing
+    lasted_s = max(lead.state_s for lead in leads)
+    if lasted_s < limits.TACHYCARDIA_S:
+        return None
+    evidence = f"wide beats at {leads[0].heart_rate_bpm:.0f} bpm in {named(leads)}"
+    if felt := mechanical(heard.sound):
+        evidence += f", with a pulse at {named(felt)}"
+    cause = Cause.ODD_RHYTHM if felt else Cause.PULSE_IN_DOUBT
+    return Finding(Level.CAUTION, cause, evidence, Condition.VENTRICULAR_TACHYCARDIA)
+
+
+def _seat_lost_it_too(seat: PulseSource | None, strap: PulseSource) -> bool:
+    """In noise the seat cannot prove a silence, but it can tell when its beats ended."""
+    return (
+        seat is not None
+        and seat.state is SourceState.UNCLEAR
+        and not seat.signal.movement
+        and abs(seat.since_last_beat_s - strap.state_s) < limits.TOGETHER_S
+    )
+
+
+def _leads(sources: list[PulseSource]) -> list[PulseSource]:
+    return [source for source in sources if source.kind is SourceKind.ECG]
+
+
+def _proven(sources: list[PulseSource]) -> list[PulseSource]:
+    return [source for source in sources if source.signal.pulse_visible]
