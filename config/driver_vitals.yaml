@@ -101,6 +101,10 @@
     # Beat detector: adaptive learns the driver's beat; kaneko (or report) is the published filter
     # chain. Or one of your own: an entry point, or module:Class. [adaptive, kaneko, report]
     method: "adaptive"
+    # Detector for each ECG lead. Or one of your own: an entry point, or module:Class. [ecg]
+    ecg_method: "ecg"
+    # Detector for a PPG or a pressure. Or one of your own: an entry point, or module:Class. [ppg]
+    ppg_method: "ppg"
     # Axis of the topic imu whose acceleration is cancelled from the seat signal. [none, x, y, z]
     imu_axis: "none"
 

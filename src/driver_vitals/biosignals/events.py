@@ -18,6 +18,17 @@ class Contact(IntEnum):
     ABSENT = 2
 
 
+class SourceState(IntEnum):
+    SEARCHING = 0  # no pulse has been learned yet
+    PULSE = 1  # plainly a sound pulse
+    UNCLEAR = 2  # motion or noise: it neither shows a pulse nor rules one out
+    OFF = 3  # no data, no contact, a flat line or saturation
+    SILENT = 4  # a beat would be visible, and none comes
+    TACHYCARDIA = 5  # an ECG of fast, wide beats
+    FIBRILLATION = 6  # an ECG of fibrillation or flutter
+    FAULT = 7  # it shows an arrest that another source refutes
+
+
 @dataclass(frozen=True, slots=True)
 class Beat:
     """One accepted heartbeat."""

@@ -10,6 +10,7 @@ from driver_vitals.biosignals.events import Beat, SignalQuality, Vitals
 from driver_vitals.biosignals.measures.posture import Posture
 from driver_vitals.biosignals.measures.vitals import VitalsBuilder
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
+from driver_vitals.biosignals.stream import LONGEST_GAP_S as LONGEST_GAP_S
 from driver_vitals.biosignals.stream import TickedStream, require_rate, require_shape
 from driver_vitals.core.plugins import DETECTORS
 from driver_vitals.core.settings import Settings, setting

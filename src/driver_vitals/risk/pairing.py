@@ -1,4 +1,4 @@
-"""Puts each tick's vitals together with its sources and the pressures of its beats, which travel apart."""
+"""Joins each tick's vitals, its sources and the pressures of its beats, which travel apart."""
 
 from collections import deque
 from dataclasses import replace

@@ -5,9 +5,8 @@ from enum import Enum
 from math import nan
 from typing import ClassVar, NamedTuple
 
-from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ
+from driver_vitals.biosignals.events import TICK_S, WAVE_RATE_HZ, SourceState
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
-from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.core.signals import IMU_CHANNEL, SEAT_CHANNELS, Floats
 
 TICK = round(TICK_S * RATE_HZ)  # samples

@@ -7,6 +7,7 @@ from math import nan
 import numpy as np
 
 from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
+from driver_vitals.biosignals.events import SourceState as SourceState
 from driver_vitals.core.signals import Floats
 
 SEAT, STRAP = "seat", "strap"  # names of sources; the others bear their channel's
@@ -23,17 +24,6 @@ class SourceKind(IntEnum):
     def is_electrical(self) -> bool:
         """Such a source shows that the heart is excited, not that blood moves."""
         return self in (SourceKind.ECG, SourceKind.STRAP)
-
-
-class SourceState(IntEnum):
-    SEARCHING = 0  # no pulse has been learned yet
-    PULSE = 1  # plainly a sound pulse
-    UNCLEAR = 2  # motion or noise: it neither shows a pulse nor rules one out
-    OFF = 3  # no data, no contact, a flat line or saturation
-    SILENT = 4  # a beat would be visible, and none comes
-    TACHYCARDIA = 5  # an ECG of fast, wide beats
-    FIBRILLATION = 6  # an ECG of fibrillation or flutter
-    FAULT = 7  # it shows an arrest that another source refutes
 
 
 @dataclass(frozen=True, slots=True, eq=False)

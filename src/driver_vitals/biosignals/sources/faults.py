@@ -14,6 +14,7 @@ FAST_BPM = 140.0  # a pulse this fast confirms a tachycardia, and refutes only i
 LONGEST_PULSELESS_S = 60.0
 CLEARED_AFTER_S = 2.0  # with no arrest shown, a sensor is believed again
 SAME_RATE_RATIO = 1.2
+PULSE_DEFICIT = 0.4  # of the heart's rate; every other beat may be too weak to reach a finger
 FOREIGN_AFTER_S = 5.0  # of another rate than the other sources'
 
 
@@ -22,29 +23,35 @@ class CrossExamination:
 
     def __init__(self) -> None:
         self._faulted_s: dict[str, float] = {}
-        self._differs_s = 0.0
+        self._differs_s: dict[str, float] = {}
 
     def process(self, time_s: float, step_s: float, sources: Sequence[Source]) -> list[SourceState]:
         """The state of each source, in their order."""
         sound = [source for source in sources if source.look.state is SourceState.PULSE]
-        foreign = self._foreign_seat(time_s, step_s, sound)
-        sound = [source for source in sound if source is not foreign]
+        foreign = [source for source in sound if self._is_foreign(time_s, step_s, source, sound)]
+        sound = [source for source in sound if source not in foreign]
         return [
-            SourceState.UNCLEAR if source is foreign else self._state(time_s, source, sound)
+            SourceState.UNCLEAR if source in foreign else self._state(time_s, source, sound)
             for source in sources
         ]
 
-    def _foreign_seat(self, time_s: float, step_s: float, sound: list[Source]) -> Source | None:
-        """The seat, if it follows the road or a passenger. That must never refute an arrest."""
-        seat = next((source for source in sound if source.kind is SourceKind.SEAT), None)
-        if seat is None:
-            return None
-        ratios = [seat.rate_bpm(time_s) / x.rate_bpm(time_s) for x in sound if x is not seat]
-        if any(1 / SAME_RATE_RATIO < ratio < SAME_RATE_RATIO for ratio in ratios):
-            self._differs_s = 0.0
+    def _is_foreign(
+        self, time_s: float, step_s: float, source: Source, sound: list[Source]
+    ) -> bool:
+        """Whether it follows the road or a passenger. That must never refute an arrest."""
+        is_seat = source.kind is SourceKind.SEAT
+        if not (is_seat or source.kind is SourceKind.PPG):
+            return False
+        others = [x for x in sound if x is not source and (is_seat or x.kind.is_electrical)]
+        ratios = [source.rate_bpm(time_s) / other.rate_bpm(time_s) for other in others]
+        lowest = 1 / SAME_RATE_RATIO if is_seat else PULSE_DEFICIT
+        differs_s = self._differs_s.get(source.name, 0.0)
+        if any(lowest < ratio < SAME_RATE_RATIO for ratio in ratios):
+            differs_s = 0.0
         elif any(ratio > 0 for ratio in ratios):
-            self._differs_s += step_s
-        return seat if self._differs_s >= FOREIGN_AFTER_S else None
+            differs_s += step_s
+        self._differs_s[source.name] = differs_s
+        return differs_s >= FOREIGN_AFTER_S
 
     def _state(self, time_s: float, source: Source, sound: list[Source]) -> SourceState:
         look = source.look

@@ -16,9 +16,11 @@ class Arrest:
     def __init__(self, settings: RiskSettings) -> None:
         self._lost_s = settings.pulse_lost_s
         self._rate_before_bpm = nan  # the electrical rate while a pulse was last felt
+        self._beating_s = -inf  # the last beat of a sound electrical rhythm
 
     def process(self, heard: Testimony) -> list[Finding]:
-        beating = electrical(heard.sound)
+        if beating := electrical(heard.sound):
+            self._beating_s = heard.time_s - beating[0].since_last_beat_s
         if beating and mechanical(heard.sound):
             self._rate_before_bpm = beating[0].heart_rate_bpm
         findings = (
@@ -27,6 +29,11 @@ class Arrest:
             _tachycardia(heard) if heard.racing else None,
         )
         return [finding for finding in findings if finding]
+
+    def is_outlived(self, heard: Testimony, silent_s: float) -> bool:
+        """Whether a sound electrical rhythm went on well into a silence, and shows no arrest."""
+        has_ended = electrical(heard.silent + heard.racing + heard.fibrillating)
+        return not has_ended and self._beating_s > heard.time_s - silent_s + limits.TOGETHER_S
 
     def _fibrillation(self, heard: Testimony) -> Finding | None:
         leads, silent = heard.fibrillating, mechanical(heard.silent)
@@ -82,6 +89,8 @@ class Arrest:
         proven = [source for source in _proven(silent) if source is not heard.seat]
         if not proven:
             return silent, first.state_s, inf
+        if self.is_outlived(heard, proven[0].state_s):
+            return proven, proven[0].state_s, inf
         if felt and heard.racing + heard.fibrillating:
             return proven, proven[0].state_s, 1.0
         if electrical(heard.unclear + heard.racing + heard.fibrillating):

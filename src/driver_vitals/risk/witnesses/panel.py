@@ -47,8 +47,10 @@ class Panel:
         heard = Testimony(sources.time_s, sources.sources)
         own = self._arrest.process(heard) + self._rates.process(heard, unwatched)
         kept = [(self._advice if x.cause is Cause.ODD_RHYTHM else self._acute, x) for x in own]
+        seat_silent_s = heard.seat.since_last_beat_s if heard.seat else 0.0
+        is_outlived = bool(found) and self._arrest.is_outlived(heard, seat_silent_s)
         for rule, finding in found:
-            if weighed := _weigh(rule, finding, heard, blind is not None):
+            if weighed := _weigh(rule, finding, heard, blind is not None, is_outlived):
                 kept.append((rule, weighed))
         if blind is None or blind.cause is not Cause.SEAT_EMPTY:
             blind = self._blind(heard, blind)
@@ -61,9 +63,9 @@ class Panel:
     def _blind(self, heard: Testimony, seat_blind: Finding | None) -> Finding | None:
         now_s = heard.time_s
         self._first_s = min(self._first_s, now_s)
-        if heard.racing or any(source is not heard.seat for source in heard.sound):
+        if any(x.signal.locked and x is not heard.seat for x in heard.sound + heard.racing):
             self._followed_s = now_s
-        is_on = heard.unclear or heard.silent or heard.fibrillating or heard.sound
+        is_on = heard.unclear or heard.silent or heard.fibrillating or heard.sound or heard.racing
         if is_on and now_s - self._followed_s <= GRACE_S / 2:
             return None
         if heard.seat and heard.seat.state is not SourceState.FAULT:
@@ -71,7 +73,7 @@ class Panel:
         if is_on:
             if heard.unclear:
                 return _unavailable(Cause.MOVEMENT, f"motion or noise at {named(heard.unclear)}")
-            lacking = heard.silent + heard.fibrillating
+            lacking = heard.silent + heard.fibrillating + heard.racing
             return _unavailable(Cause.NO_PULSE_FOUND, f"no pulse is found at {named(lacking)}")
         if heard.searching:
             is_early = now_s - self._first_s <= START_UP_S
@@ -82,7 +84,9 @@ class Panel:
         return _unavailable(Cause.SIGNAL_LOST, f"no signal from {named(heard.sources)}")
 
 
-def _weigh(rule: Rule, finding: Finding, heard: Testimony, is_blind: bool) -> Finding | None:
+def _weigh(
+    rule: Rule, finding: Finding, heard: Testimony, is_blind: bool, is_outlived: bool
+) -> Finding | None:
     seat = heard.seat
     if seat is None:
         return None if isinstance(rule, _OF_THE_SEAT) else finding
@@ -93,11 +97,10 @@ def _weigh(rule: Rule, finding: Finding, heard: Testimony, is_blind: bool) -> Fi
         if felt or seat.state is SourceState.FAULT:
             return None
         going = electrical(heard.sound)
-        if finding.level is Level.DANGER and going:
-            rate_bpm = going[0].heart_rate_bpm
-            if PUMPING_BPM[0] <= rate_bpm <= PUMPING_BPM[1]:
-                evidence = f"{named(going)} goes on at {rate_bpm:.0f} bpm"
-                return doubt(f"the seat: {finding.evidence}; but {evidence}")
+        is_pumping = going and PUMPING_BPM[0] <= going[0].heart_rate_bpm <= PUMPING_BPM[1]
+        if finding.level is Level.DANGER and (is_pumping or (is_outlived and not going)):
+            evidence = f"{named(going or electrical(heard.sources))} went on"
+            return doubt(f"the seat: {finding.evidence}; but {evidence}")
     elif isinstance(rule, CollapsingPulse):
         if felt and finding.level is Level.DANGER:  # a PPG's gain control hides a loss of size
             return doubt(f"the seat: {finding.evidence}; but there is a pulse at {named(felt)}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from driver_vitals.biosignals.detectors.waves.trace import FEATURE, background, compare
+from driver_vitals.biosignals.detectors.waves.trace import FEATURE, background, compare, roughness
 from driver_vitals.biosignals.detectors.waves.tuning import Tuning
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.signals import Floats
@@ -19,6 +19,7 @@ SOUND_BEATS, SOUND_SURE = 5, 4  # a pulse is sound while this many of the last b
 LEARNED_BEATS = 20
 # After this long a silence, smaller beats of the learned shape are taken: the gain has changed.
 RESIZE_AFTER_S, RESIZED_LIKENESS, RESIZED_CLEAR = 8.0, 0.95, 4.0
+ECHO_LIKENESS, TAKES_OVER = 0.8, 2.0  # a peak this much higher is a beat, however soon it comes
 DOUBTFUL = 0.3  # the quality of a beat that is not sure
 
 
@@ -62,12 +63,20 @@ class BeatPicker:
             return None
         swing = compare(trace, at - self._before, self._shapes, self._shape, self._likeness)
         self.noise = background(trace)
+        # Only a fast rhythm brings the same shape again so soon. Else this is a T wave, or the
+        # second of a pacemaker's two spikes.
+        is_new = self._likeness[(self._count - 1) % KEPT_BEATS] < ECHO_LIKENESS
+        if gap_s < tuning.refractory_s and is_new and height < TAKES_OVER * last.height:
+            return None
+        if height < min(tuning.clear * self.noise, tuning.least_size * self._level):
+            return None  # the threshold has sunk into the noise
         if is_small:
             if self._likeness.max() < RESIZED_LIKENESS or height < RESIZED_CLEAR * self.noise:
                 return None
             self._learned.clear()
             self.height = self.swing = nan
-        peak = Peak(time_s, height, swing, self._quality(height))
+        is_smooth = not tuning.smooth or height > tuning.smooth * roughness(trace, at)
+        peak = Peak(time_s, height, swing, self._quality(height) if is_smooth else DOUBTFUL)
         self._remember(peak, may_learn)
         return peak
 

@@ -16,14 +16,13 @@ from driver_vitals.biosignals.detectors.interface import (
 from driver_vitals.biosignals.detectors.waves.beats import DOUBTFUL, BeatPicker
 from driver_vitals.biosignals.detectors.waves.trace import BAND, LENGTH, WAVE, append, survey
 from driver_vitals.biosignals.detectors.waves.tuning import Tuning
-from driver_vitals.biosignals.events import TICK_S
+from driver_vitals.biosignals.events import TICK_S, SourceState
 from driver_vitals.biosignals.resampling import RATE_HZ, Faults
-from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.core.signals import Floats
 
 SETTLING_S = 1.0  # of the filters, at the start
 FLAT_S = 1.0  # beyond the resampler's half second; a coarse signal rests that long between beats
-SATURATED_SHARE = 0.6  # of a tick; less is the tip of a beat
+SATURATED_S = 0.35  # within two ticks; less is the tip of a beat
 JOLT_SWING = 3.0  # times the learned beat's swing: motion, a flush, or an electrode that lets go
 LONGEST_INTERVAL_S = 3.0
 SILENT_AFTER_S = 2.0
@@ -48,7 +47,7 @@ class WaveDetector(Detector):
         self._reach = round(self.TUNING.reach_s * RATE_HZ)
         self._wait = max(self._reach, round(self.TUNING.shape_s[1] * RATE_HZ) + 5)
         self._loud_s = self._flat_s = self._loudness = 0.0
-        self._beat_at = -inf
+        self._beat_at, self._clipped = -inf, 0
         self._state, self._since_s = SourceState.SEARCHING, 0.0
 
     def filter_tick(self) -> None:
@@ -109,7 +108,8 @@ class WaveDetector(Detector):
         first, second, self._loudness, swing = survey(self.trace, self._reach, self._wait)
         self._flat_s = self._flat_s + TICK_S if flat == TICK else 0.0
         # A slow pulse wave may rest on its lowest value; a rail is reached with a swing.
-        is_saturated = clipped > SATURATED_SHARE * TICK and not swing < self.picker.swing
+        clipped_s, self._clipped = (self._clipped + clipped) / RATE_HZ, clipped
+        is_saturated = clipped_s > SATURATED_S and not swing < self.picker.swing
         if missing or self._flat_s >= FLAT_S or is_saturated:
             self.off_s = self._loud_s = now_s
         if swing > JOLT_SWING * self.picker.swing:

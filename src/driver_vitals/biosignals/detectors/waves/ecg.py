@@ -11,8 +11,8 @@ import numpy as np
 from driver_vitals.biosignals.detectors.interface import TICK, Roles, SensorKind, View
 from driver_vitals.biosignals.detectors.waves import tuning
 from driver_vitals.biosignals.detectors.waves.detector import WaveDetector
-from driver_vitals.biosignals.detectors.waves.filters import butterworth, filtered
 from driver_vitals.biosignals.detectors.waves.fibrillation import WINDOW_S, Oscillation
+from driver_vitals.biosignals.detectors.waves.filters import butterworth, filtered
 from driver_vitals.biosignals.detectors.waves.trace import (
     BAND,
     FEATURE,
@@ -22,8 +22,8 @@ from driver_vitals.biosignals.detectors.waves.trace import (
     WAVE,
     summit,
 )
+from driver_vitals.biosignals.events import SourceState
 from driver_vitals.biosignals.resampling import RATE_HZ
-from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 

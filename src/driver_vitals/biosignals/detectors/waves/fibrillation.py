@@ -9,9 +9,8 @@ from math import inf, nan
 import numpy as np
 
 from driver_vitals.biosignals.detectors.waves.trace import LENGTH, WAVE
-from driver_vitals.biosignals.events import TICK_S
+from driver_vitals.biosignals.events import TICK_S, SourceState
 from driver_vitals.biosignals.resampling import RATE_HZ
-from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 

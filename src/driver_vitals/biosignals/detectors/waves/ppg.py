@@ -8,6 +8,7 @@ import numpy as np
 
 from driver_vitals.biosignals.detectors.interface import TICK, Roles, SensorKind
 from driver_vitals.biosignals.detectors.waves import tuning
+from driver_vitals.biosignals.detectors.waves.beats import DOUBTFUL
 from driver_vitals.biosignals.detectors.waves.detector import WaveDetector
 from driver_vitals.biosignals.detectors.waves.filters import butterworth, filtered
 from driver_vitals.biosignals.detectors.waves.trace import (
@@ -27,6 +28,7 @@ LOW_HZ, HIGH_HZ = 0.5, 8.0
 # A photodiode's own signal falls with each pulse. The steeper flank is the upstroke, so the
 # slope's skewness, averaged over some seconds, tells which way up the wave is.
 SKEW_STEP, UPSIDE_DOWN_SKEW = 0.03, 0.25
+RISEN = 0.6  # of the learned upstroke, above the mean
 _UPSTROKE = round(0.12 * RATE_HZ)
 _DELAY = 0.054 * RATE_HZ  # of the low pass, in samples
 _SKEW_WINDOW = round(2.0 * RATE_HZ)
@@ -40,6 +42,7 @@ class PulseWaveDetector(WaveDetector):
         super().__init__(roles)
         self._smooth, self._wave = butterworth(HIGH_HZ, 4), butterworth(HIGH_HZ, 2, LOW_HZ)
         self._sign, self._skew = 1.0, 0.0
+        self._mean = 0.0  # of the last seconds, as of the last sure beat
 
     def filter_tick(self) -> None:
         skew = _filter(self.trace, self._smooth, self._wave, self._sign)
@@ -49,7 +52,15 @@ class PulseWaveDetector(WaveDetector):
         if self._skew < -UPSIDE_DOWN_SKEW:
             self._sign, self._skew = -self._sign, -self._skew
 
+    def is_proven(self, quiet_from_s: float) -> bool:
+        """After an arrest the vessels drain. A line that is clamped or flushed fills instead."""
+        if self._sign * self.trace[BAND, -1] > self._mean + RISEN * self.picker.height:
+            self.jolt_s = self.time_s
+        return super().is_proven(quiet_from_s)
+
     def place(self, at: int) -> float:
+        if self.picker.last.quality > DOUBTFUL:
+            self._mean = self._sign * float(self.trace[BAND].sum()) / LENGTH
         return summit(self.trace[SHAPE], at - _UPSTROKE, at + 1, 1.0) - _DELAY
 
 

@@ -12,6 +12,7 @@ LENGTH = round(4.0 * RATE_HZ)
 RAW, WAVE, SHAPE, FEATURE, BAND = range(5)
 _BACKGROUND = round(2.0 * RATE_HZ)
 _BACKGROUND_STRIDE = 8
+_ROUGHNESS = round(0.5 * RATE_HZ)
 _SLIDE = 4  # samples by which two shapes may be out of step
 
 
@@ -69,6 +70,16 @@ def background(trace: Floats) -> float:
             k -= 1
         values[k] = value
     return float(values[len(values) // 3])
+
+
+@kernel
+def roughness(trace: Floats, at: int) -> float:
+    """The root mean square step between samples, in the half second before `at`."""
+    total = 0.0
+    for i in range(at - _ROUGHNESS, at):
+        step = trace[RAW, i] - trace[RAW, i - 1]
+        total += step * step
+    return float(np.sqrt(total / _ROUGHNESS))
 
 
 @kernel
