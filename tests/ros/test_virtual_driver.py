@@ -14,13 +14,21 @@ def offline(duration_s, **settings):
 
 
 def test_the_node_publishes_the_offline_drive_and_ends_by_itself(graph):
-    blocks = graph.collect("seat_signal")
-    node = graph.start_source("virtual_driver", blocks, duration_s=8, speed=4, seed=5)
+    topics = ("seat_signal", "controls", "pulse_signal", "strap", "cuff_reading")
+    blocks, controls, worn, strap, cuff = map(graph.collect, topics)
+    extras = {"ecg": True, "strap": True, "cuff": True}
+    node = graph.start_source("virtual_driver", blocks, duration_s=8, speed=4, seed=5, **extras)
     graph.until(lambda: node.poll() is not None, "the drive to end")
     assert node.returncode == 0
     graph.until(lambda: blocks[-1].end_s == 8, "the last block")
     heard = np.vstack([block.samples for block in blocks])
     np.testing.assert_allclose(heard, offline(8, seed=5), rtol=1e-6)
+    truth = VirtualDriver(DriverSettings(model="heart", seed=5, ecg=True, strap=True)).advance(8)
+    graph.until(lambda: cuff and worn[-1].end_s == 8 and controls[-1].time_s > 7.9, "the rest")
+    assert controls[-1].steering_deg == pytest.approx(truth.controls[-1].steering_deg)
+    assert worn[-1].samples[-1] == pytest.approx(truth.pulse_signal.samples[-1])
+    assert strap[-1].intervals_s == pytest.approx(truth.strap[-1].intervals_s)
+    assert [reading.systolic_mmhg for reading in cuff] == pytest.approx([125], abs=4)
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)

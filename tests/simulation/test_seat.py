@@ -37,13 +37,13 @@ def power(samples, start_s, end_s):
     return band_power(during(samples[:, LEFT], start_s, end_s), RATE_HZ)
 
 
-@pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("scenario", shipped_names("scenarios"))
+@pytest.mark.parametrize("model", MODELS)
 def test_every_shipped_scenario_runs_with_both_models(scenario, model):
-    samples = seat(6, scenario, model, onset_s=3)
-    assert samples.shape == (6000, 3)
-    assert np.isfinite(samples[:3000]).all()
-    assert np.isfinite(samples[3000:]).all() != (scenario == "sensor_unplugged")
+    samples = seat(6, scenario, model, onset_s=3, rate_hz=250)
+    assert samples.shape == (1500, 3)
+    assert np.isfinite(samples[:750]).all()
+    assert np.isfinite(samples[750:]).all() != (scenario == "sensor_unplugged")
 
 
 def test_a_drive_is_the_same_however_it_is_cut_and_differs_with_the_seed():

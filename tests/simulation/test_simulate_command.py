@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from driver_vitals.cli import main
+from driver_vitals.core.results import LIST_FILE
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 
 
@@ -54,6 +55,31 @@ def test_pressure_and_flow_are_read_at_any_artery(tmp_path):
     ejected_ml = beat["ascending_aorta_at_0_ml_s"].sum() / 1000
     assert ejected_ml == pytest.approx(beats["stroke_volume_ml"][0], rel=0.005)
     assert beat["left_femoral_mmhg"].argmax() > beat["ascending_aorta_at_0_mmhg"].argmax() + 50
+
+
+def test_the_controls_and_the_worn_sensors_are_written(tmp_path):
+    flags = "--scenario ventricular_fibrillation --duration 20 --onset 6 --model heart --rate 250"
+    assert simulate(tmp_path, f"{flags} --ecg --ppg --strap") == 0
+    seat, controls, strap = (read(tmp_path / f"{x}.csv") for x in ("seat", "controls", "strap"))
+    assert seat.dtype.names[4:] == ("ecg", "pleth")
+    np.testing.assert_allclose(controls["time_s"], np.arange(400) / 20)
+    assert np.ptp(controls["steering_deg"][:200]) > 1 > np.ptp(controls["steering_deg"][300:])
+    assert set(strap["time_s"]) == set(range(1, 20)) and strap["contact"].all()
+    assert np.nanmedian(strap["rr_s"][:6]) == pytest.approx(1.03, abs=0.1)
+    assert simulate(tmp_path, flags) == 0
+    assert not (tmp_path / "strap.csv").exists()
+
+
+def test_a_users_file_is_kept_and_an_unlisted_drive_is_replaced(tmp_path, capsys):
+    flags = "--duration 2 --model heart"
+    assert simulate(tmp_path, flags) == 0
+    (tmp_path / LIST_FILE).unlink()
+    (tmp_path / "controls.csv").write_text("mine")
+    assert simulate(tmp_path, flags) == 2
+    assert "controls.csv" in capsys.readouterr().err
+    assert (tmp_path / "controls.csv").read_text() == "mine"
+    (tmp_path / "controls.csv").unlink()
+    assert simulate(tmp_path, flags) == 0
 
 
 def test_a_drive_that_ends_before_its_event_says_so(tmp_path, capsys):
@@ -112,6 +138,12 @@ def test_the_port_speaks_until_it_is_ended_and_then_vanishes(tmp_path):
     expected = VirtualDriver(DriverSettings(model="heart")).advance(1).seat.samples[0]
     np.testing.assert_allclose(first, expected, rtol=1e-6)
     assert not link.is_symlink()
+
+
+def test_the_port_replaces_no_link_to_an_absent_device(tmp_path):
+    (tmp_path / "seat").symlink_to(tmp_path / "ttyUSB0")
+    assert main(["simulate", "--model", "heart", "--port", str(tmp_path / "seat")]) == 2
+    assert (tmp_path / "seat").readlink().name == "ttyUSB0"
 
 
 def test_the_port_replaces_no_file(tmp_path, capsys):

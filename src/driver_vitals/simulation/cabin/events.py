@@ -1,7 +1,6 @@
 """The sounds and movements of a cabin, as events of a scenario."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
@@ -12,7 +11,7 @@ from driver_vitals.core.settings import setting
 from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.cabin import movements, sounds
 from driver_vitals.simulation.cabin.levels import switched
-from driver_vitals.simulation.cabin.sound_files import SoundFile, read_sound
+from driver_vitals.simulation.cabin.sound_files import read_sound
 from driver_vitals.simulation.timeline import Event, Surroundings
 
 SHIFT_S = 2.0  # a slump, or the shift into a slouch
@@ -122,12 +121,8 @@ class Recorded(Heard):
         if self.NEEDS_FILE and not self.file:
             raise InputError("file must name the sound to play")
 
-    @cached_property
-    def recording(self) -> SoundFile | None:
-        return read_sound(Path(self.file)) if self.file else None
-
     def sound(self, take: Take) -> Floats:
-        play = self.recording.play if self.recording else sounds.road_axes
+        play = read_sound(Path(self.file)).play if self.file else sounds.road_axes
         return play(take.duration_s, take.rate_hz, take.random)
 
 

@@ -3,17 +3,21 @@
 from collections import Counter
 from collections.abc import Sequence
 from math import ceil
+from pathlib import Path
 
 import numpy as np
 
+from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
 from driver_vitals.simulation.cabin.events import Heard, Recorded, Take
 from driver_vitals.simulation.cabin.fault_events import SeatFault
 from driver_vitals.simulation.cabin.levels import FADE_S, sample_times, switched
 from driver_vitals.simulation.cabin.paths import through_paths
-from driver_vitals.simulation.cabin.sound_files import LONGEST_SOUND_S
+from driver_vitals.simulation.cabin.sound_files import LONGEST_SOUND_S, read_sound
 from driver_vitals.simulation.seeds import random_for
 from driver_vitals.simulation.timeline import Event
+
+MOST_SOUNDS_AT_ONCE = 16  # each holds up to 15 MB
 
 
 class Mixer:
@@ -22,6 +26,7 @@ class Mixer:
     def __init__(
         self, events: Sequence[Event], rate_hz: float, seed: int, pulse_rms: float
     ) -> None:
+        _check_sounds([event for event in events if isinstance(event, Heard)])
         self._players: list[_Player] = []
         self._faults = []
         counts: Counter[str] = Counter()
@@ -30,8 +35,6 @@ class Mixer:
             kind = type(event).__name__
             counts[kind] += 1
             name = f"{kind} {counts[kind]}"
-            if isinstance(event, Recorded):
-                _ = event.recording  # a bad file is refused before the drive starts
             if isinstance(event, Heard):
                 self._players.append(_Player(event, rate_hz, seed, name, pulse_rms))
             elif isinstance(event, SeatFault):
@@ -47,6 +50,16 @@ class Mixer:
             span = slice(*times_s.searchsorted([fault.grip_s, fault.end_s]))
             if span.start < span.stop:
                 samples[span, fault.columns] = spoil(times_s[span], samples[span, fault.columns])
+
+
+def _check_sounds(events: Sequence[Heard]) -> None:
+    """Refuse before the drive starts what would end it on the way."""
+    ends_s = np.sort([event.at_s + event.heard_s for event in events])
+    for started, at_s in enumerate(sorted(event.at_s for event in events), 1):
+        if started - ends_s.searchsorted(at_s, "right") > MOST_SOUNDS_AT_ONCE:
+            raise InputError(f"the scenario has over {MOST_SOUNDS_AT_ONCE} sounds at {at_s:g} s")
+    for file in {event.file for event in events if isinstance(event, Recorded) and event.file}:
+        read_sound(Path(file))
 
 
 class _Player:

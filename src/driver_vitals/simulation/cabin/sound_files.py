@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from driver_vitals.simulation.cabin.levels import band_rms, normalised, sample_t
 
 SHORTEST_SOUND_S, LONGEST_SOUND_S = 1.0, 300.0
 MOST_AXES = 3
+MOST_AUDIO_SAMPLES = 30_000_000  # read of one file; five minutes of a song in stereo fit
 SEAM_S = 0.25
 LARGEST_RESAMPLING_FACTOR = 1000
 
@@ -31,6 +33,11 @@ class SoundFile:
 
 def read_sound(path: Path) -> SoundFile:
     """The first MOST_AXES channels and LONGEST_SOUND_S of an audio or signal file."""
+    return _read_sound(path, path.stat().st_mtime_ns if path.exists() else 0)
+
+
+@lru_cache(maxsize=8)
+def _read_sound(path: Path, changed_ns: int) -> SoundFile:
     samples, rate_hz = _read_audio(path) or _read_signal(path)
     samples = samples[:, np.isfinite(samples).any(axis=0)]
     samples = samples[np.isfinite(samples).all(axis=1)]
@@ -63,7 +70,9 @@ def _read_audio(path: Path) -> tuple[Floats, float] | None:
 
     try:
         with soundfile.SoundFile(path) as file:
-            frames = round(LONGEST_SOUND_S * file.samplerate)
+            frames = min(
+                round(LONGEST_SOUND_S * file.samplerate), MOST_AUDIO_SAMPLES // file.channels
+            )
             samples = file.read(frames, dtype="float32", always_2d=True)
             return samples[:, :MOST_AXES], float(file.samplerate)
     except (soundfile.SoundFileError, TypeError):  # a `.raw` file asks for its format
