@@ -2,10 +2,14 @@
 
 import re
 import socket
+import threading
+from contextlib import contextmanager
 
 import pytest
 
-from driver_vitals.response.events import State
+from driver_vitals.controls.events import Activity, Driving, Reason
+from driver_vitals.response.events import Outcome, State, Trigger
+from driver_vitals.risk.events import Alert, Level
 from driver_vitals.ros.node import ERROR
 from support.browser import chromium, phone
 
@@ -59,6 +63,51 @@ def test_the_driver_follows_a_collapse_cancels_and_the_vehicle_drives_on(graph):
 
         graph.kill("dashboard")
         expect(page.locator("#cause")).to_have_text("The monitor cannot be reached.")
+
+
+@contextmanager
+def nobody_steering(graph):
+    """A sound pulse, at speed, and a wheel that has been still for 20 s."""
+    alert, driving, ended = graph.sender("alert"), graph.sender("driving"), threading.Event()
+
+    def send():
+        time_s = 20.0
+        while not ended.wait(0.25):
+            time_s += 0.25
+            alert(Alert(time_s, Level.NORMAL))
+            driving(Driving(time_s, Activity.NOT_DRIVING, Reason.STILL, time_s, speed_mps=20.0))
+
+    sender = threading.Thread(target=send)
+    sender.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        sender.join()
+
+
+def test_a_check_is_answered_by_a_touch_and_otherwise_becomes_the_warning(graph):
+    expect = pytest.importorskip("playwright.sync_api").expect
+    checks, responses = graph.collect("check"), graph.collect("response")
+    # The longest check, so that a busy machine is not what decides.
+    graph.start("responder", check_s=60, check_by_button_s=60)
+    graph.start("dashboard", port=0)
+    graph.ready()
+    with chromium() as browser, phone(browser) as page, nobody_steering(graph):
+        page.goto(url_of(graph))
+        expect(page.locator("#check-cause")).to_have_text("Nobody seems to be steering.")
+        page.tap("#answer")
+        expect(page.locator("#check")).to_be_hidden()
+        graph.until(lambda: any(check.outcome is Outcome.TOUCH for check in checks), "the answer")
+        assert {response.state for response in responses} == {State.MONITORING}
+
+        graph.kill("responder")
+        graph.start("responder", check_s=3, warning_s=60)
+        expect(page.locator("#alarm-cause")).to_have_text("You did not answer.")
+        expect(page.locator("#cancel")).to_be_visible()
+        expect(page.locator("#check")).to_be_hidden()
+        graph.until(lambda: checks[-1].outcome is Outcome.UNANSWERED, "the check's end")
+        graph.until(lambda: responses[-1].trigger is Trigger.UNANSWERED_CHECK, "the warning")
 
 
 def test_a_busy_port_is_reported_and_taken_once_it_is_free(graph):
