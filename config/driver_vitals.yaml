@@ -9,12 +9,14 @@
     baud: 460800
     # Wire protocol. [auto, text, binary]
     protocol: "auto"
-    # The sensor's sampling rate. [from 100 up to 2000]
-    rate_hz: 1000.0
+    # The sensor's sampling rate. 0: measure it. [from 0 up to 2000]
+    rate_hz: 0.0
     # Names of the columns, comma-separated. Empty: left, right, lumbar, as far as sent.
     channels: ""
     # Time between published blocks. [from 0.005 up to 0.25]
     block_s: 0.05
+    # Distrust samples that do not come at rate_hz. Off for a rig that outruns real time.
+    check_rate: true
     # Nodes, comma-separated, that must be up before the first sample.
     wait_for: ""
 

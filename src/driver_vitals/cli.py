@@ -19,6 +19,7 @@ COMMANDS = {
     "evaluate": "score the detectors and models against references",
     "predict": "forecast hypotension from the end of trend files",
     "vascular": "measure arterial wall impedance and the Windkessel time constant",
+    "compile": "compile the numeric kernels now, so that no start waits for them",
 }
 
 

@@ -33,7 +33,7 @@ class Drive:
         self.graph = graph
         self.alerts, self.responses = graph.collect("alert"), graph.collect("response")
         port.plug()
-        graph.start("seat_sensor", port=str(port.path))
+        graph.start("seat_sensor", port=str(port.path), rate_hz=RATE_HZ, check_rate=False)
         for name in MONITOR_NODES:
             graph.start(name)
         graph.ready()

@@ -28,7 +28,7 @@ def test_a_real_chest_recording_gives_the_beats_of_analyze_and_no_stop(
     port.plug()
     beats, alerts, responses = map(graph.collect, ("beats", "alert", "response"))
     pressures = graph.collect("blood_pressure")
-    graph.start("seat_sensor", port=str(port.path), rate_hz=800)
+    graph.start("seat_sensor", port=str(port.path), rate_hz=800, check_rate=False)
     for name in MONITOR_NODES:
         graph.start(name)
     graph.ready()

@@ -23,7 +23,7 @@ class Bench:
 
     def read(self, data):
         self.now_s += 0.05
-        self.blocks += self.decoder.feed(data, self.now_s)
+        self.blocks += self.decoder.process(data, self.now_s)
 
     def send(self, encode, seconds, rate_hz=1000):
         for _ in range(round(seconds * 20)):
@@ -80,7 +80,7 @@ def test_a_sensor_that_falls_silent_is_named():
 
 @protocols
 def test_a_sensor_at_half_the_stated_rate_cannot_pass_for_a_racing_heart(encode):
-    bench = Bench()
+    bench = Bench(rate_hz=1000)
     bench.send(encode, 7, rate_hz=500)
     assert "rate_hz" in bench.problem
     assert np.isnan(bench.blocks[-1].samples).all()

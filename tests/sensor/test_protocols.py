@@ -26,7 +26,7 @@ cuts = st.lists(st.integers(0, 6000), max_size=20)
 
 def feed(parser, data, at=()):
     edges = [0, *sorted(at), None]
-    return [run for a, b in pairwise(edges) for run in parser.feed(data[a:b])]
+    return [run for a, b in pairwise(edges) for run in parser.process(data[a:b])]
 
 
 def rows(runs):
@@ -88,7 +88,7 @@ def test_a_sensor_that_reboots_leaves_a_gap_but_no_leap_in_time():
 @given(st.binary(max_size=80))
 def test_any_payload_under_a_good_crc_is_either_samples_or_skipped(payload):
     for parser, sync in ((BinaryParser(), SERIAL_SYNC), (StreamParser(), STREAM_SYNC)):
-        found = parser.feed(frame(sync, payload))
+        found = parser.process(frame(sync, payload))
         assert all(item.samples.size and not np.isinf(item.samples).any() for item in found)
         assert found or parser.skipped_bytes == len(payload)
 
@@ -105,7 +105,7 @@ def test_any_payload_under_a_good_crc_is_either_samples_or_skipped(payload):
 )
 def test_a_stream_block_that_makes_no_sense_is_skipped(block):
     parser = StreamParser()
-    assert parser.feed(encode_stream_block(block)) == []
+    assert parser.process(encode_stream_block(block)) == []
     assert parser.skipped_bytes
 
 
@@ -170,5 +170,5 @@ def test_text_recovers_after_any_garbage(garbage):
 
 def test_an_endless_line_does_not_pile_up():
     parser = TextParser()
-    assert parser.feed(b"1" * 100_000) == []
+    assert parser.process(b"1" * 100_000) == []
     assert parser.skipped_bytes > 99_000

@@ -82,6 +82,22 @@ class AxisCombiner:
             self._marked_until = self._seen + round(MARKED_S * rate_hz)
 
 
+class PulseAxis:
+    """Combines blocks of x, y and z, afresh for each stream. Other blocks pass unchanged."""
+
+    def __init__(self) -> None:
+        self.combiner = AxisCombiner()
+        self._previous: SignalBlock | None = None
+
+    def process(self, block: SignalBlock) -> SignalBlock:
+        if set(block.channels) != set(AXES):
+            return block
+        if self._previous and not block.continues(self._previous):
+            self.combiner = AxisCombiner()
+        self._previous = block
+        return self.combiner.process(block)
+
+
 class _Window:
     """Some seconds of the three axes, in the heart's band."""
 

@@ -21,7 +21,7 @@ class Deframer:
         self._sync, self._max_payload_bytes = sync, max_payload_bytes
         self._pending = b""
 
-    def feed(self, data: bytes) -> list[bytes]:
+    def process(self, data: bytes) -> list[bytes]:
         data, payloads, used, position = self._pending + data, [], 0, 0
         while (start := data.find(self._sync, position)) >= 0:
             if start + _HEAD_BYTES > len(data):
@@ -43,3 +43,5 @@ class Deframer:
         self.skipped_bytes += start - used
         self._pending = data[start:]
         return payloads
+
+    feed = process

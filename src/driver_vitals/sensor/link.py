@@ -1,6 +1,8 @@
 """A reader thread that outlives unplugging: serial ports, and `socket://host:port` for TCP."""
 
+import errno
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +12,17 @@ RETRY_S = 0.5
 READ_BYTES = 1 << 16
 # A read this large means that the port's buffer is filling: read on without a pause.
 BACKLOG_BYTES = 2048
+# A TCP peer that loses power closes nothing, so silence ends the connection: soon if it had been
+# sending, and later if it has not begun.
+STALLED_S, MUTE_S = 4.0, 30.0
+
+_NETWORK_URLS = ("socket://", "rfc2217://")
+_ADVICE = {
+    errno.EACCES: "; join the group dialout (sudo usermod -aG dialout $USER) and log in again",
+    errno.ENOENT: "; plugged-in devices are listed in /dev/serial/by-id",
+    errno.EAGAIN: "; another program has it open",
+    errno.EBUSY: "; another program has it open",
+}
 
 
 class Link:
@@ -59,17 +72,27 @@ class Link:
             port.reset_input_buffer = lambda: None
             port.open()
         except Exception as error:  # pyserial lets termios.error and ValueError through
-            self.problem = f"cannot open {self._port}: {error}"
+            self.problem = f"cannot open {self._port}: {error}{_advice(error)}"
             return
         with port:
             self.problem = ""
             self.connections += 1
             self._on_open()
-            data = b""
+            data, deadline_s = b"", time.monotonic() + MUTE_S
             while not self._stopping.wait(0 if len(data) >= BACKLOG_BYTES else self._period_s):
                 try:
                     data = port.read(READ_BYTES)
                 except OSError as error:
                     self.problem = f"lost {self._port}: {error}"
                     return
+                now_s = time.monotonic()
                 self._on_data(data)
+                if data:
+                    deadline_s = now_s + STALLED_S
+                elif now_s > deadline_s and self._port.lower().startswith(_NETWORK_URLS):
+                    self.problem = f"lost {self._port}: it has fallen silent"
+                    return
+
+
+def _advice(error: Exception) -> str:
+    return _ADVICE.get(getattr(error, "errno", None) or 0, "")

@@ -92,9 +92,9 @@ class BinaryParser(_FrameParser):
         super().__init__(SERIAL_SYNC, _SERIAL_HEAD.size + values * _VALUE.itemsize)
         self._expected: int | None = None
 
-    def feed(self, data: bytes) -> list[Run]:
+    def process(self, data: bytes) -> list[Run]:
         runs = []
-        for payload in self._deframer.feed(data):
+        for payload in self._deframer.process(data):
             counter, width = _SERIAL_HEAD.unpack_from(payload.ljust(_SERIAL_HEAD.size, b"\0"))
             samples = _rows(payload[_SERIAL_HEAD.size :], width)
             if samples is None or width > len(SEAT_CHANNELS):
@@ -105,6 +105,8 @@ class BinaryParser(_FrameParser):
             self._expected = counter + len(samples)
         return runs
 
+    feed = process
+
 
 class StreamParser(_FrameParser):
     """The TCP stream of sample blocks."""
@@ -113,14 +115,16 @@ class StreamParser(_FrameParser):
         values = MAX_STREAM_SAMPLES * MAX_STREAM_CHANNELS
         super().__init__(STREAM_SYNC, _STREAM_HEAD.size + 255 + values * _VALUE.itemsize)
 
-    def feed(self, data: bytes) -> list[SignalBlock]:
+    def process(self, data: bytes) -> list[SignalBlock]:
         blocks = []
-        for payload in self._deframer.feed(data):
+        for payload in self._deframer.process(data):
             if (block := self._block(payload)) is None:
                 self._malformed_bytes += len(payload)
             else:
                 blocks.append(block)
         return blocks
+
+    feed = process
 
     @staticmethod
     def _block(payload: bytes) -> SignalBlock | None:

@@ -1,21 +1,20 @@
 """The text protocol: lines of numbers, as a microcontroller or a logger prints them."""
 
-import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from driver_vitals.core.signals import SEAT_CHANNELS
-from driver_vitals.sensor.protocols import MAX_COUNTED_LOSS, Run
+from driver_vitals.core.signals import MAX_RATE_HZ
+from driver_vitals.sensor.counters import LossCounter, Row
+from driver_vitals.sensor.layout import CHECK_LINES, Layout, is_plain
+from driver_vitals.sensor.layout import SKIPPED_COLUMN as SKIPPED_COLUMN
+from driver_vitals.sensor.layout import TIME_COLUMN as TIME_COLUMN
+from driver_vitals.sensor.protocols import Run
 
-TIME_COLUMN, SKIPPED_COLUMN = "time", "skip"
 MAX_LINE_BYTES = 256
-# This many lines of one width settle the layout; as many bad lines in a row unsettle it.
+# This many lines of one width settle the layout, unless a column is still ambiguous.
 PROBE_LINES = 50
-# A first column whose steps differ by less than this share is a clock or a counter.
-STEP_TOLERANCE = 0.02
 
 _LINE_END = re.compile(rb"[\r\n]+")
 _CLOCK_TIME = re.compile(rb"^\[?(?:[\d/-]{8,10}[ T])?\d\d?:\d\d:\d\d[.\d]*\]?(?: ->|[,;])?")
@@ -38,84 +37,101 @@ def parse_line(line: bytes) -> list[float] | None:
 
 
 class TextParser:
-    """Finds the layout from the first lines, or takes it from `columns`, and counts losses."""
+    """Finds the layout from the lines, or takes it from `columns`, and counts losses.
+
+    While the layout is in doubt, the samples are NaN.
+    """
 
     def __init__(self, columns: Sequence[str] = (), *, mid_line: bool = False) -> None:
         self.skipped_bytes = 0
+        self.layout: Layout | None = None
+        self.unnamed_width = 0  # of lines that `columns` does not fit
+        self.rate_hz = MAX_RATE_HZ  # if known, a column that turns into a clock is found sooner
         self._columns = tuple(columns)
         # Spoils the first line, which may lack its first digits.
         self._pending = b"#" if mid_line else b""
-        self._probe: list[list[float]] = []
-        self._width = 0  # none until the layout is settled
-        self._kept: list[int] = []
-        self._clock_column = 0
-        self._clock_step = self._clock = math.nan
-        self._bad_lines = 0
+        self._lines = self._good_line = 0  # counts of all lines, and up to the last good one
+        self._probes: dict[int, list[tuple[int, Row]]] = {}  # by width: line number and row
+        self._unchecked: list[Row] = []
+        self._losses: LossCounter | None = None
+        self._runs: list[tuple[int, list[Row]]] = []
+        self._dropped = 0
 
-    def feed(self, data: bytes) -> list[Run]:
+    def process(self, data: bytes) -> list[Run]:
         *lines, rest = _LINE_END.split(self._pending + data)
         self._pending = rest[: MAX_LINE_BYTES + 1]
         self.skipped_bytes += len(rest) - len(self._pending)
-        runs: list[tuple[int, list[list[float]]]] = []
         for line in filter(None, lines):
-            for row in self._rows(line):
-                lost = self._lost_before(row)
-                if lost or not runs or len(runs[-1][1][0]) != len(self._kept):
-                    runs.append((lost, []))
-                runs[-1][1].append([row[column] for column in self._kept])
-        blocks = ((lost, np.array(rows)) for lost, rows in runs)
-        return [Run(lost, np.where(np.isfinite(rows), rows, np.nan)) for lost, rows in blocks]
+            self._read(line)
+        runs, self._runs = self._runs, []
+        if not self.layout:
+            return []
+        kept, is_sure = self.layout.kept, not self.layout.doubt
+        blocks = ((lost, np.array(rows)[:, kept]) for lost, rows in runs)
+        return [Run(lost, np.where(np.isfinite(x) & is_sure, x, np.nan)) for lost, x in blocks]
 
-    def _rows(self, line: bytes) -> list[list[float]]:
+    feed = process
+
+    def _read(self, line: bytes) -> None:
         row = parse_line(line)
-        if row is not None and len(row) == self._width:
-            return [row]
-        if row is not None and not self._width:
-            return self._settle(row)
-        self.skipped_bytes += len(line)
-        if self._width and not line.startswith(b"#"):
-            self._bad_lines += 1
-            if self._bad_lines > PROBE_LINES:
-                self._width = 0
-        return []
+        self._lines += not line.startswith(b"#")
+        if row and self.layout and len(row) == self.layout.width:
+            self._probes.clear()
+            self._unchecked.append(row)
+            self._take(self._lines, row)
+            if len(self._unchecked) == CHECK_LINES:
+                self._check(self.layout)
+            return
+        if self.layout or not row:
+            self.skipped_bytes += len(line)
+        if row:
+            self._probe(row)
 
-    def _settle(self, row: list[float]) -> list[list[float]]:
-        if self._probe and len(row) != len(self._probe[0]):
-            self._probe = []
-        self._probe.append(row)
-        if len(self._probe) < PROBE_LINES:
-            return []
-        rows, self._probe = self._probe, []
-        columns = self._columns or _guess_columns(rows)
-        if len(columns) != len(row):
-            return []
-        self._width = len(row)
-        self._kept = [i for i, c in enumerate(columns) if c not in (TIME_COLUMN, SKIPPED_COLUMN)]
-        self._clock = self._clock_step = math.nan
-        if TIME_COLUMN in columns:
-            self._clock_column = columns.index(TIME_COLUMN)
-            self._clock_step = _steady_step([probed[self._clock_column] for probed in rows])
-        return rows
+    def _probe(self, row: Row) -> None:
+        probe = self._probes.setdefault(len(row), [])
+        if probe and self._lines - probe[-1][0] > PROBE_LINES:
+            probe.clear()  # garbage holds a number now and then
+        probe.append((self._lines, row))
+        if len(probe) % PROBE_LINES:
+            return
+        if self._columns and len(self._columns) != len(row):
+            self.unnamed_width = len(row)
+            probe.clear()
+            return
+        rows = [row for _, row in probe]
+        if len(rows) < CHECK_LINES and not is_plain(np.array(rows)):
+            return
+        self._drop_runs()
+        self.layout, self._losses = Layout(self._columns, len(row)), None
+        self._probes, self._unchecked, self.unnamed_width = {}, rows, 0
+        self._check(self.layout)
+        self._good_line = probe[0][0] - 1
+        for number, probed in probe:
+            self._take(number, probed)
 
-    def _lost_before(self, row: list[float]) -> int:
-        lost, self._bad_lines = self._bad_lines, 0
-        if self._clock_step > 0:
-            steps = (row[self._clock_column] - self._clock) / self._clock_step
-            self._clock = row[self._clock_column]
-            # Otherwise the clock has wrapped or is garbled, and the bad lines are the best count.
-            if 0.5 < steps < MAX_COUNTED_LOSS:
-                return round(steps) - 1
-        return lost
+    def _check(self, layout: Layout) -> None:
+        before = (layout.kept, layout.doubt)
+        layout.check(np.array(self._unchecked), self.rate_hz)
+        self._unchecked = []
+        if (layout.kept, layout.doubt) != before:
+            self._drop_runs()
+        if (column := layout.clock) is None:
+            self._losses = None
+        elif self._losses and self._losses.column == column:
+            self._losses.counter = layout.counters[column]
+        else:
+            self._losses = LossCounter(column, layout.counters[column])
 
+    def _drop_runs(self) -> None:
+        """What was read under another layout counts as lost."""
+        self._dropped += sum(lost + len(rows) for lost, rows in self._runs)
+        self._runs = []
 
-def _steady_step(values: list[float]) -> float:
-    step = (values[-1] - values[0]) / (len(values) - 1)
-    steps = (later - earlier for earlier, later in pairwise(values))
-    steady = 0 < step < math.inf and all(abs(s - step) <= STEP_TOLERANCE * step for s in steps)
-    return step if steady else math.nan
-
-
-def _guess_columns(rows: list[list[float]]) -> tuple[str, ...]:
-    width = len(rows[0])
-    timed = width > len(SEAT_CHANNELS) or (width > 1 and _steady_step([r[0] for r in rows]) > 0)
-    return ((TIME_COLUMN,) * timed + SEAT_CHANNELS)[:width]
+    def _take(self, number: int, row: Row) -> None:
+        bad_lines, self._good_line = number - self._good_line - 1, number
+        counted = self._losses.process(bad_lines, row) if self._losses else [(bad_lines, row)]
+        for lost, ready in counted:
+            if lost or not self._runs:
+                self._runs.append((lost + self._dropped, []))
+                self._dropped = 0
+            self._runs[-1][1].append(ready)
