@@ -157,8 +157,8 @@ def test_any_sound_file_is_looped(write, tmp_path, name):
     times_s = np.arange(2 * rate_hz) / rate_hz
     tone = 0.5 * np.sin(2 * np.pi * 44 * times_s)
     if name == "song.csv":
-        rows = np.column_stack([times_s, tone])
-        np.savetxt(tmp_path / name, rows, delimiter=",", header="time_s,sound", comments="")
+        rows = np.column_stack([times_s, tone, 0 * tone, tone + 9.81])
+        np.savetxt(tmp_path / name, rows, delimiter=",", header="time_s,x,y,z", comments="")
     else:
         soundfile.write(tmp_path / name, np.column_stack([0 * tone, tone]), rate_hz)
     added = during(with_event(write, f"kind: sound, file: {name}") - calm(), 10, 20)

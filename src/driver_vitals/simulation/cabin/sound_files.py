@@ -9,7 +9,8 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from driver_vitals.core.errors import InputError
-from driver_vitals.core.signals import MAX_RATE_HZ, Floats
+from driver_vitals.core.signals import MAX_RATE_HZ, SEAT_CHANNELS, Floats
+from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.simulation.cabin.levels import band_rms, normalised, sample_times
 
 SHORTEST_SOUND_S, LONGEST_SOUND_S = 1.0, 300.0
@@ -79,15 +80,30 @@ def _read_audio(path: Path) -> tuple[Floats, float] | None:
         return None
 
 
+def _first_columns(path: Path) -> ReadOptions:
+    """Choose a table's axes by their order, since their names mean nothing to the seat's reader."""
+    from driver_vitals.recordings.columns.channels import value_columns
+    from driver_vitals.recordings.columns.time_columns import find_time_column
+    from driver_vitals.recordings.formats.opening import open_sheet
+
+    options = ReadOptions()
+    try:
+        sheet = open_sheet(path, options)
+        columns = value_columns(sheet, find_time_column(sheet, options))
+    except InputError:  # no table, such as a bag; or a bad one, which the reader then explains
+        return options
+    axes = [column for column in columns if not column.blank]
+    pairs = zip(SEAT_CHANNELS, axes if len(axes) > 1 else (), strict=False)
+    return ReadOptions(channels=tuple(f"{role}={column.number}" for role, column in pairs))
+
+
 def _read_signal(path: Path) -> tuple[Floats, float]:
     from driver_vitals.recordings.reader import SignalRecording, open_recording
 
     try:
-        recording = open_recording(path)
+        recording = open_recording(path, _first_columns(path))
     except InputError as error:
-        advice = (
-            ". For a sound there are no such flags: save it as WAV, or as time_s and one column"
-        )
+        advice = ". For a sound there are no such flags: save it as WAV, or as time_s and its axes"
         raise InputError(f"{error}{advice if ' --' in str(error) else ''}") from error
     if not isinstance(recording, SignalRecording):
         raise InputError(f"{path}: a list of beats, not a sound")
