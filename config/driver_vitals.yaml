@@ -91,6 +91,12 @@
     decimal: ""
     # How to read 01/02/2024. [, dmy, mdy]
     date_order: ""
+    # The sheet of a workbook, or the table in a ZIP archive.
+    sheet: ""
+    # A table of the controls, played beside a file.
+    controls: ""
+    # Comma-separated files of an ECG, a PPG or a strap, played beside it.
+    beside: ""
     # Nodes, comma-separated, that must be up before the first sample.
     wait_for: ""
     # Multiple of real time; held back if the chain lags. [from 0.01 up to 10000]

@@ -23,7 +23,7 @@ from support.recordings import (
     write_table,
 )
 
-RESULTS = {"beats.csv", "vitals.csv", "alerts.csv", "summary.json", "report.html"}
+RESULTS = {"beats.csv", "vitals.csv", "alerts.csv", "response.csv", "summary.json", "report.html"}
 
 
 def summary_of(folder):
@@ -34,7 +34,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
-def test_a_collapse_gives_the_five_files_with_their_columns(tmp_path):
+def test_a_collapse_gives_the_six_files_with_their_columns(tmp_path):
     assert analyze(write_drive(tmp_path / "drive.csv", 70, collapse_s=40), "--cuff", "120/80") == 0
     folder = tmp_path / "out" / "drive"
     assert set(contents(folder)) == RESULTS
@@ -158,7 +158,7 @@ def test_a_lasting_shock_on_the_reference_instruments_is_a_caution(tmp_path, wit
 
 def test_a_pressure_line_that_goes_flat_for_good_does_not_stay_normal(tmp_path):
     drive = write_record(tmp_path / "drive.csv", changed_at(40, 80, pressure=0.0, pleth=0.0))
-    assert analyze(drive, "--no-report") == 0
+    assert analyze(drive, "--no-report", "--channel", "ecg=none") == 0
     *_, before, last = rows_of(tmp_path / "out/drive/alerts.csv")
     assert (before["level"], last["level"]) == ("normal", "unavailable")
     assert float(last["time_s"]) < 50

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.recordings.reader import ReadOptions, open_recording
+from driver_vitals.sensor.axes import AxisCombiner
 from support.bags import header, noise, other_bag, samples_of, standard
 
 RATE_HZ = 200
@@ -76,13 +78,19 @@ def test_a_dropout_stays_a_gap(tmp_path):
     assert [b.time_s for b in open_recording(bag).blocks()] == pytest.approx([0, 6], abs=0.02)
 
 
-@pytest.mark.parametrize(("channels", "axis"), [((), 2), (("x",), 0), (("lumbar=2",), 1)])
+@pytest.mark.parametrize(("channels", "axis"), [(("x",), 0), (("lumbar=2",), 1)])
 def test_an_imu_gives_one_axis_on_its_own_stamps(tmp_path, channels, axis):
     bag = other_bag(tmp_path / "bag", imu_readings())
     recording = open_recording(bag, ReadOptions(channels=channels))
     assert recording.rate_hz == pytest.approx(RATE_HZ)
     assert np.array_equal(samples_of(recording), SAMPLES[:, [axis]])
-    assert any("z axis" in note for note in recording.notes) == (not channels)
+
+
+def test_an_imus_axes_are_combined_unless_one_is_named(tmp_path):
+    recording = open_recording(other_bag(tmp_path / "bag", imu_readings()))
+    axes = SignalBlock(("x", "y", "z"), RATE_HZ, 0, SAMPLES.astype(float))
+    np.testing.assert_allclose(samples_of(recording), AxisCombiner().process(axes).samples)
+    assert "taken as an accelerometer's axes" in recording.notes[0]
 
 
 def test_among_several_topics_the_user_chooses(tmp_path):

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-import yaml
 from rosbags.highlevel import AnyReader
+from ruamel.yaml import YAML
 
 from driver_vitals.core.errors import InputError
 from driver_vitals.recordings import bags
@@ -132,8 +132,8 @@ def test_only_inputs_are_offered_to_ros2_bag_play(tmp_path):
 
 def test_a_bag_of_a_later_format_is_refused(tmp_path):
     path = our_bag(tmp_path / "bag", seat_entries(SAMPLES)) / "metadata.yaml"
-    document = yaml.safe_load(path.read_text())
+    document = YAML().load(path)
     document["rosbag2_bagfile_information"]["custom_data"]["driver_vitals_format_version"] = "2"
-    path.write_text(yaml.dump(document))
+    YAML().dump(document, path)
     with pytest.raises(InputError, match="format version 2"):
         open_recording(path.parent)

@@ -6,9 +6,9 @@ import sys
 
 import numpy as np
 import pytest
-import yaml
 from driver_vitals_msgs.srv import Calibrate
 from rosgraph_msgs.msg import Clock
+from ruamel.yaml import YAML
 from std_srvs.srv import Trigger
 
 from driver_vitals.biosignals.events import Beat
@@ -175,7 +175,7 @@ def test_the_recorder_rides_out_a_full_disk_and_a_kill_and_overwrites_nothing(gr
 
     def stored():
         text = (bag / "metadata.yaml").read_text()
-        topics = yaml.safe_load(text)["rosbag2_bagfile_information"]["topics_with_message_count"]
+        topics = YAML().load(text)["rosbag2_bagfile_information"]["topics_with_message_count"]
         return sum(t["message_count"] for t in topics if "seat" in t["topic_metadata"]["name"])
 
     def lost():

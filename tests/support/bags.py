@@ -11,7 +11,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.recordings.bags.definitions import installed_definition
-from driver_vitals.recordings.bags.own import INPUT_TYPES
+from driver_vitals.recordings.bags.inputs import INPUT_TYPES
 from driver_vitals.recordings.bags.writer import BagWriter
 
 START_NS = 1_700_000_000 * 10**9

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from driver_vitals.analysis import drive_report
+from driver_vitals.analysis import drive_report, responses
 from driver_vitals.analysis.event_locked import Trial, heart_rate_series, measure_trials
 from driver_vitals.analysis.event_report import add_event_analysis, write_trials
 from driver_vitals.analysis.feed import Feed
@@ -25,9 +25,11 @@ from driver_vitals.core.errors import InputError
 from driver_vitals.core.results import staged_results
 from driver_vitals.core.storage import save_document
 from driver_vitals.pressure.estimator import PressureSettings
+from driver_vitals.recordings.drives import beside_flags, notes_on, text_options
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.timed_events import onto_drive, read_timed_events
-from driver_vitals.response.rehearsal import rehearse
+from driver_vitals.response.rehearsal import OfflineResponder
+from driver_vitals.risk.events import Alert
 from driver_vitals.risk.inference import RiskSettings
 
 SUMMARY_FORMAT, SUMMARY_VERSION = "drive summary", 1  # the version covers the folder's tables
@@ -49,6 +51,8 @@ class Job:
     references: tuple[Path, ...] = ()
     events: Path | None = None
     report: bool = True
+    controls: Path | None = None
+    beside: tuple[Path, ...] = ()  # files of further pulse sources
 
 
 @dataclass(frozen=True)
@@ -89,47 +93,52 @@ class _Drive:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._feed = Feed(job.path, job.reading, keep=job.report)
+        self._feed = Feed(job.path, job.reading, job.report, job.beside, job.controls)
         self.history, self.waves, self.reference = History(), Waves(), Reference()
-        # The flags about columns and rates describe the recording, not the tables beside it.
-        text = ReadOptions(
-            encoding=job.reading.encoding,
-            decimal=job.reading.decimal,
-            date_order=job.reading.date_order,
-        )
+        text = text_options(job.reading)
         span = self._feed.recording.origin_s, self._feed.recording.duration_s
-        for path in job.references:
-            self.reference.add(path, text, *span)
-        self.events = read_timed_events(job.events, text) if job.events else None
-        if self.events:
+        with beside_flags():
+            for path in job.references:
+                self.reference.add(path, text, *span)
+            self.events = read_timed_events(job.events, text) if job.events else None
+        self._feed.notes += self.reference.notes
+        self._responder = OfflineResponder(self._feed.controls(), keep_driving=job.report)
+        self._feed.on_steering = self._responder.observe_steering
+        if job.events and self.events:
+            self._feed.notes += notes_on(job.events, self.events.notes)
             self.events = replace(self.events, time_s=onto_drive(self.events.time_s, *span))
             if not np.any((self.events.time_s >= 0) & (self.events.time_s <= span[1])):
                 cause = f"no event lies within the {span[1]:.0f} s of {job.path.name}"
                 raise InputError(f"{job.events}: {cause}; give time_s from its start")
 
     def run(self, progress: Progress | None, folder: Path) -> dict[str, Any]:
-        job, feed, seat = self._job, self._feed, self._feed.seat
+        job, feed, signal, responder = self._job, self._feed, self._feed.signal, self._responder
         chain = Chain(job.extractor, job.pressure, job.risk)
         if not job.pressure.cuff_systolic_mmhg:
             feed.use_cuff_readings(chain)
         # Without a use for them, nothing is kept and memory does not grow with the drive.
         history = self.history if job.report or job.references or job.events else None
         with ExitStack() as files:
-            row_s = _SIGNAL_ROW_S if seat else _BEAT_LIST_ROW_S
+            row_s = _SIGNAL_ROW_S if signal else _BEAT_LIST_ROW_S
             tables = DriveTables(folder, row_s, files, history)
             for step in feed.steps(chain):
                 tables.add(step.events)
+                for event in step.events:
+                    if type(event) is Alert:
+                        responder.process(event)
                 if step.block and (job.report or job.events):
                     self.waves.add(step.block, step.events)
                 if progress:
                     progress(step.end_s, feed.recording.duration_s)
             figures = tables.finish(step.end_s)
+        responder.finish(step.end_s)
+        figures |= responses.write_responses(folder, responder.changes)
         chain.close()
         return {
             "input": str(job.path),
-            "channels": list(seat.channels) if seat else [],
-            "rate_hz": seat.rate_hz if seat else None,
-            "method": job.extractor.method if seat else None,
+            "channels": feed.channels,
+            "rate_hz": signal.rate_hz if signal else None,
+            "method": job.extractor.method if feed.seat else None,
             **figures,
             "notes": list(filter(None, (*feed.notes, chain.pressure.problem, chain.risk.problem))),
         }
@@ -142,18 +151,20 @@ class _Drive:
         folder: Path,
     ) -> None:
         end_s, alerts, feed = summary["duration_s"], self.history.alerts, self._feed
-        responses = feed.responses or rehearse(alerts, end_s)
+        driving = self._responder.driving
+        changes = responses.recorded_changes(feed.responses, feed.checks) or self._responder.changes
         page = drive_report.start_page(self._job.folder.name, summary, bool(feed.responses))
         panels = drive_report.wave_panels(self.waves)
+        panels += responses.controls_panels(driving)
         panels += drive_report.vital_panels(self.history, self.reference)
         panels += vascular_panels(feed.vascular) if feed.vascular else []
-        spans = drive_report.alert_spans(alerts, end_s)
-        spans += drive_report.response_spans(responses, end_s)
+        spans = drive_report.history_spans(self.history, end_s)
+        spans += responses.driving_spans(driving, end_s) + responses.change_spans(changes, end_s)
         spans += drive_report.event_spans(self.events) if self.events else []
         page.timeline(max(end_s, TICK_S), panels, spans)
         add_lissajous_figure(page, feed.vascular)
         drive_report.add_alerts(page, alerts)
-        drive_report.add_responses(page, responses)
+        responses.add_changes(page, changes)
         if comparison:
             comparison.add_to(page)
         if trials:

@@ -1,33 +1,34 @@
-"""Feeds a recording to the chain, with everything that was recorded beside the seat signal."""
+"""Feeds a recording to the chain, with everything that was recorded beside it."""
 
 import heapq
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
-from math import ceil, inf, isfinite
+from math import ceil, inf
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from driver_vitals.biosignals.events import TICK_S, Beat
+from driver_vitals.biosignals.events import TICK_S
+from driver_vitals.biosignals.sources.events import StrapReading
 from driver_vitals.chain import Chain, Event
+from driver_vitals.controls.events import Controls
+from driver_vitals.controls.monitor import ControlsMonitor
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import SignalBlock
 from driver_vitals.pressure.events import CuffReading
-from driver_vitals.recordings.columns.channels import SeatSignalMissing
-from driver_vitals.recordings.reader import BeatList, ReadOptions, SignalRecording, open_recording
-from driver_vitals.response.events import Response, State
+from driver_vitals.recordings.drives import Drive
+from driver_vitals.recordings.reader import BeatList, ReadOptions, SignalRecording
+from driver_vitals.response.events import Check, Outcome, Response, State
+from driver_vitals.risk.events import Alert
 from driver_vitals.vascular.events import VascularBeat
 
 _BEATS_AT_ONCE = 256
 _GAP_AT_ONCE_S = 600.0  # the ticks of a longer gap would fill memory
 _BEDSIDE_STEP_S = 1.0  # how late the risk stage may hear of a vascular beat
-_FROM_PRESSURE = (
-    "no seat signal (--channel names one), so the beats are the arterial pressure's upstrokes, "
-    "artefacts included, and a lost pulse cannot be told"
-)
 
 Aside = tuple[float, Callable[[], None]]  # when the chain is told something, and the telling
 
@@ -40,62 +41,82 @@ class Step:
 
 
 class Feed:
-    """One recording. `vascular` and `responses` fill while `steps` runs, if they are to be kept."""
+    """One drive. `vascular`, `responses` and `checks` fill while `steps` runs, if they are kept."""
 
-    def __init__(self, path: Path, options: ReadOptions, keep: bool) -> None:
-        self.notes: list[str] = []
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        keep: bool,
+        beside: Sequence[Path] = (),
+        controls: Path | None = None,
+    ) -> None:
+        self._drive = Drive(path, options, beside, controls)
+        self.recording, self.notes = self._drive.recording, self._drive.notes
+        self.signal = self.recording if isinstance(self.recording, SignalRecording) else None
+        self.seat = self.signal if self.signal and self.signal.has_seat else None
+        self.channels = list(self.signal.channels) if self.signal else []  # all, once `steps` began
         self.vascular: list[VascularBeat] = []
         self.responses: list[tuple[float, Response]] = []  # each change of a recorded responder
-        self._keep = keep
-        try:
-            self.recording = open_recording(path, options)
-            self.seat = self.recording if isinstance(self.recording, SignalRecording) else None
-        except SeatSignalMissing:
-            self.recording = open_recording(path, replace(options, kind="bedside"))
-            self.seat = None
-            self.notes.append(_FROM_PRESSURE)
-        if isinstance(self.recording, SignalRecording):
-            self.notes += self.recording.notes
+        self.checks: list[tuple[float, Check]] = []  # each start and end of its checks
+        self.on_steering: Callable[[bool], None] = lambda active: None  # hears a bag's switch
+        self._keep, self._bag = keep, self.recording.bag
+
+    def controls(self) -> Iterator[Controls]:
+        """Those of the table, else the bag's own, from their start."""
+        if self._drive.controls is not None:
+            return iter(self._drive.controls)
+        return self._bag.controls() if self._bag else iter(())
 
     def use_cuff_readings(self, chain: Chain) -> None:
         """Calibrate with the readings in a bag. One that the live run refused is left out."""
-        for reading in self.seat.bag.cuff_readings() if self.seat and self.seat.bag else ():
+        for reading in self._bag.cuff_readings() if self._bag else ():
             try:
                 chain.calibrate(CuffReading(*reading))
             except InputError as error:
                 self.notes.append(f"the cuff reading at {reading[0]:.0f} s is not used: {error}")
 
     def steps(self, chain: Chain) -> Iterator[Step]:
-        if isinstance(self.recording, BeatList):
-            return _beat_steps(self.recording, chain)
-        if self.seat is None:
-            return self._pressure_steps(self.recording, chain)
-        return self._seat_steps(self.seat, chain)
+        monitor = ControlsMonitor()
+        chain.attach_driving(itertools.chain.from_iterable(map(monitor.process, self.controls())))
+        sources = self._bag.pulse_streams() if self._bag else {}
+        sources |= {channels: stream() for channels, stream in self._drive.sources.items()}
+        for channels, stream in sources.items():
+            self.channels += channels
+            chain.attach(stream)
+        if isinstance(self.recording, SignalRecording):
+            return self._to_the_end(self._signal_steps(self.recording, chain), chain)
+        if sources or self.recording.readings:
+            return self._to_the_end(self._strap_steps(self.recording, chain), chain)
+        return _beat_steps(self.recording, chain)
 
-    def _seat_steps(self, seat: SignalRecording, chain: Chain) -> Iterator[Step]:
-        sources = self._vascular_asides(seat, chain), self._recorded_asides(seat, chain)
+    def _to_the_end(self, steps: Iterator[Step], chain: Chain) -> Iterator[Step]:
+        """A bag's other sources may outlast the first. A file beside the recording may not."""
+        end_s = 0.0
+        for step in steps:
+            end_s = step.end_s
+            yield step
+        for events in () if self._drive.sources else chain.finish():
+            end_s = max([end_s, *(event.time_s for event in events if isinstance(event, Alert))])
+            yield Step(end_s, events)
+
+    def _signal_steps(self, signal: SignalRecording, chain: Chain) -> Iterator[Step]:
+        sources = self._vascular_asides(signal, chain), self._recorded_asides(chain)
         asides = heapq.merge(*sources, key=itemgetter(0))
-        empty = set(seat.channels)
-        for block in _between(_with_short_gaps(seat), asides):
+        empty = set(signal.channels)
+        for block in _between(_with_short_gaps(signal), asides):
             columns = zip(block.channels, block.samples.T, strict=True)
             empty -= {name for name, x in columns if name in empty and np.isfinite(x).any()}
             yield Step(block.end_s, chain.process(block), block)
         self.notes += [f"the channel {name} holds no values" for name in sorted(empty)]
 
-    def _pressure_steps(self, bedside: SignalRecording, chain: Chain) -> Iterator[Step]:
-        untold: deque[tuple[float, VascularBeat]] = deque()
-        known_s = 0.0
-        for known_s, beat in self._vascular_beats(bedside):
-            pulses_s = [beat.time_s] if isfinite(beat.interval_s) else []
-            yield Step(known_s, chain.process_beats(np.array(pulses_s)))
-            # The chain runs on the beats' own times, and must not hear of a state early.
-            untold.append((known_s, beat))
-            while untold and untold[0][0] <= beat.time_s:
-                chain.risk.observe_vascular(untold.popleft()[1])
-        # Only a beat moves the chain's time on. One at the end shows it a last silence.
-        end_s = max(bedside.duration_s, known_s)
-        events = chain.process_beats(np.array([end_s]))
-        yield Step(end_s, [event for event in events if not isinstance(event, Beat)])
+    def _strap_steps(self, beats: BeatList, chain: Chain) -> Iterator[Step]:
+        readings = ((reading.time_s, reading) for reading in beats.as_strap())
+        for time_s, item in heapq.merge(self._recorded_asides(chain), readings, key=itemgetter(0)):
+            if isinstance(item, StrapReading):
+                yield Step(time_s, chain.process(item))
+            else:
+                item()
 
     def _vascular_beats(self, bedside: SignalRecording) -> Iterator[tuple[float, VascularBeat]]:
         """Each beat with the time at which it was known."""
@@ -114,31 +135,43 @@ class Feed:
         for known_s, beat in self._vascular_beats(seat.bedside) if seat.bedside else ():
             yield known_s, partial(chain.risk.observe_vascular, beat)
 
-    def _recorded_asides(self, seat: SignalRecording, chain: Chain) -> Iterator[Aside]:
+    def _recorded_asides(self, chain: Chain) -> Iterator[Aside]:
         """The vehicle's switches in a bag. The responder's states are gathered on the way."""
-        tell = {
-            "seat_occupied": chain.risk.observe_seat,
-            "steering_active": chain.risk.observe_steering,
-        }
-        topics = [*tell, *(("alert", "response") if self._keep else ())]
+
+        def tell_steering(active: bool) -> None:
+            chain.risk.observe_steering(active)
+            self.on_steering(active)
+
+        tell = {"seat_occupied": chain.risk.observe_seat, "steering_active": tell_steering}
+        topics = [*tell, *(("alert", "response", "check") if self._keep else ())]
         judged_s = None
-        for time_s, topic, message in seat.bag.beside(topics) if seat.bag else ():
+        for time_s, topic, message in self._bag.beside(topics) if self._bag else ():
             if topic in tell:
                 yield time_s, partial(tell[topic], message.data)
             elif topic == "alert":
                 judged_s = time_s
-            elif not self.responses or self.responses[-1][1].state != message.state:
-                # In a fast run the signal is far ahead of the alert that the responder acts on.
-                response = Response(
-                    State(message.state), cause=message.cause, speed_mps=message.speed_mps
-                )
-                self.responses.append((time_s if judged_s is None else judged_s, response))
+            else:  # in a fast run the signal is far ahead of the alert that the responder acts on
+                self._gather(time_s if judged_s is None else judged_s, topic, message)
+
+    def _gather(self, time_s: float, topic: str, message: Any) -> None:
+        if topic == "check":
+            if message.active != (bool(self.checks) and self.checks[-1][1].active):
+                check = Check(message.active, cause=message.cause, outcome=Outcome(message.outcome))
+                self.checks.append((time_s, check))
+        elif not self.responses or self.responses[-1][1].state != message.state:
+            state, speed_mps = State(message.state), message.speed_mps
+            self.responses.append(
+                (time_s, Response(state, cause=message.cause, speed_mps=speed_mps))
+            )
 
 
 def _beat_steps(beats: BeatList, chain: Chain) -> Iterator[Step]:
     for start in range(0, len(beats.times_s), _BEATS_AT_ONCE):
-        times_s = beats.times_s[start : start + _BEATS_AT_ONCE]
-        yield Step(float(times_s[-1]), chain.process_beats(times_s))
+        rows = slice(start, start + _BEATS_AT_ONCE)
+        after_gap = None if beats.after_gap is None else beats.after_gap[rows]
+        yield Step(
+            float(beats.times_s[rows][-1]), chain.process_beats(beats.times_s[rows], after_gap)
+        )
 
 
 def _between(blocks: Iterable[SignalBlock], asides: Iterator[Aside]) -> Iterator[SignalBlock]:

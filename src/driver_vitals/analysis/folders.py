@@ -10,7 +10,7 @@ from driver_vitals.core.results import LIST_FILE, starts_with, users_files
 BATCH_TABLE, BATCH_EVENTS_PAGE = "summary.csv", "events.html"
 RESULT_FILES = (
     *("beats.csv", "vitals.csv", "alerts.csv", "response.csv", "trials.csv"),
-    *("summary.json", "report.html"),
+    *("sources.csv", "summary.json", "report.html"),
 )
 # How each result of version 0.1.0 begins, which kept no list of what it wrote.
 _UNLISTED_STARTS = {
@@ -20,6 +20,7 @@ _UNLISTED_STARTS = {
     ),
     "vitals.csv": ("time_s,hr_bpm,breaths_per_min,quality,noise_level,pulse_level,",),
     "alerts.csv": ("time_s,level,cause,condition,evidence",),
+    "sources.csv": ("time_s,source,state",),
     "response.csv": ("time_s,state,cause",),
     "trials.csv": ("time_s,kind,heart_rate_mean_before,",),
     "summary.json": ('{"format": "drive summary"',),

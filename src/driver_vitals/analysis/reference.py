@@ -15,6 +15,7 @@ from driver_vitals.comparison.tables import Table
 from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.beat_lists import annotation_files, read_annotations, read_beat_table
 from driver_vitals.recordings.columns.time_columns import find_time_column
+from driver_vitals.recordings.drives import notes_on
 from driver_vitals.recordings.formats.opening import open_sheet
 from driver_vitals.recordings.names import to_key
 from driver_vitals.recordings.options import ReadOptions
@@ -48,6 +49,7 @@ class Series:
 class Reference:
     beats_s: Floats | None = None
     trends: dict[str, Series] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # what was assumed, for the user
 
     def add(self, path: Path, options: ReadOptions, origin_s: float, duration_s: float) -> None:
         """Read a file, given the drive's own time at its start and its length."""
@@ -71,6 +73,7 @@ class Reference:
         elif not has_beats:
             wanted = ", ".join(_TRENDS)
             raise sheet.error(f"neither beat times nor any of {wanted} in {listed(sheet.columns)}")
+        self.notes += notes_on(path, sheet.notes)
 
     def _add_beats(self, times_s: Floats, duration_s: float) -> None:
         """The beats, and the rate and variability that the product's own rules make of them."""

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 
@@ -30,6 +31,7 @@ from driver_vitals.pressure.estimator import PressureSettings
 from driver_vitals.recordings.options import add_read_arguments, read_options
 from driver_vitals.recordings.text.cells import clean
 from driver_vitals.risk.inference import RiskSettings
+from driver_vitals.risk.rules.order import rule_classes
 from driver_vitals.risk.scores.forecast import Forecaster
 
 _PER_INPUT = "{dir} and {stem} stand for each input's folder and name"
@@ -51,6 +53,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="FILE",
         help=f"true beats or trends to compare with; repeatable; {_PER_INPUT}",
+    )
+    add("--controls", metavar="FILE", help=f"table of time_s, steering_deg and more; {_PER_INPUT}")
+    add(
+        "--beside",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help=f"an ECG, a PPG or a strap that was recorded apart; repeatable; {_PER_INPUT}",
+    )
+    add(
+        "--rules",
+        default="",
+        metavar="NAMES",
+        help=RiskSettings.rules()["extra_rules"][1].description,
     )
     add("--events", metavar="FILE", help=f"table of timed events; {_PER_INPUT}")
     add("--jobs", type=int, metavar="N", help="drives at a time (default: one for each core)")
@@ -93,16 +109,22 @@ def _jobs(arguments: argparse.Namespace) -> list[Job]:
     model = str(_absolute(arguments.model)) if arguments.model else ""
     reading, pressure = read_options(arguments), pressure_settings(arguments.cuff, arguments.driver)
     extractor = ExtractorSettings(method=arguments.method)
-    risk = RiskSettings(driver=arguments.driver, model=model)
-    references = [tuple(beside(path, p) for p in arguments.reference) for path in inputs]
-    events = [beside(path, arguments.events) if arguments.events else None for path in inputs]
-    read = [*(path for paths in references for path in paths), *filter(None, events)]
-    folders = result_folders(inputs, out, read)
-    report = not arguments.no_report
-    return [
-        Job(path, folder, reading, extractor, pressure, risk, truths, table, report)
-        for path, folder, truths, table in zip(inputs, folders, references, events, strict=True)
+    risk = RiskSettings(driver=arguments.driver, model=model, extra_rules=arguments.rules)
+    rule_classes(risk)
+    jobs = [
+        Job(
+            *(path, out, reading, extractor, pressure, risk),
+            references=tuple(beside(path, pattern) for pattern in arguments.reference),
+            events=beside(path, arguments.events) if arguments.events else None,
+            report=not arguments.no_report,
+            controls=beside(path, arguments.controls) if arguments.controls else None,
+            beside=tuple(beside(path, pattern) for pattern in arguments.beside),
+        )
+        for path in inputs
     ]
+    read = [path for j in jobs for path in (*j.references, j.events, j.controls, *j.beside) if path]
+    folders = result_folders(inputs, out, read)
+    return [replace(job, folder=folder) for job, folder in zip(jobs, folders, strict=True)]
 
 
 def _absolute(path: Path | str) -> Path:

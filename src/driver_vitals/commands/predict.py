@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
             writer.write((name, None, None))
             status = 2
             continue
-        for note in result.notes:
+        for note in (*table.notes, *result.notes):
             print(f"{name}: {note}", file=sys.stderr)
         writer.write((name, result.probability, result.positive))
     return status

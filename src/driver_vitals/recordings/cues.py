@@ -3,18 +3,22 @@
 import heapq
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, starmap
 from math import inf
 from typing import Any
 
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import SignalBlock
-from driver_vitals.recordings.bags.own import (
+from driver_vitals.recordings.bags.inputs import (
+    CONTROLS_TOPIC,
     CUFF_TOPIC,
     IMU_TOPIC,
     SEAT_TOPIC,
-    WAVES_TOPIC,
+    SOURCE_TOPICS,
     Input,
+    continues,
+    device_of,
+    end_s,
 )
 from driver_vitals.recordings.bags.storage import NS_PER_S
 
@@ -33,17 +37,28 @@ class Cue:
     topic: str
     value: Any
     stamp_ns: int | None = None  # of a block's first sample; None if the recording has no clock
+    own_clock: bool = False  # of a device beside the leading signal, which its stamps align
 
 
-def signal_cues(signals: dict[str, Iterable[SignalBlock]], block_s: float) -> Iterator[Cue]:
-    """The cues of signals that share a time axis, by topic."""
+def signal_cues(
+    signals: dict[str, Iterable[Any]],
+    block_s: float,
+    more: Iterable[tuple[str, Iterable[Any]]] = (),
+) -> Iterator[Cue]:
+    """The cues of streams that share a time axis, by topic. `more` may repeat a topic.
 
-    def pieces(topic: str) -> Iterator[Cue]:
-        for block in signals[topic]:
-            yield from (Cue(piece.end_s, topic, piece) for piece in _cut(block, block_s))
+    What is beside a seat signal comes before the seat's block of the same stretch.
+    """
 
+    def pieces(topic: str, events: Iterable[Any]) -> Iterator[Cue]:
+        is_early = topic != SEAT_TOPIC and SEAT_TOPIC in signals
+        for event in events:
+            for piece in _cut(event, block_s):
+                yield Cue(piece.time_s if is_early else end_s(piece), topic, piece)
+
+    streams = sorted([*signals.items(), *more], key=lambda stream: stream[0] == SEAT_TOPIC)
     skipped_s = reached_s = 0.0
-    for cue in heapq.merge(*map(pieces, signals), key=lambda cue: cue.due_s):
+    for cue in heapq.merge(*starmap(pieces, streams), key=lambda cue: cue.due_s):
         skipped_s += max(cue.value.time_s - reached_s - MAX_SILENCE_S, 0.0)
         reached_s = cue.due_s
         yield replace(cue, due_s=cue.due_s - skipped_s)
@@ -66,37 +81,45 @@ def bag_cues(inputs: Iterable[Input], pacing_topic: str, block_s: float) -> Iter
 
 
 def _timed(inputs: Iterable[Input], pacing_topic: str, block_s: float) -> Iterator[Cue]:
-    now_s = began_s = other_s = 0.0
-    previous: SignalBlock | None = None
+    now_s = began_s = 0.0
+    previous: Any = None
+    pacer, lasts = None, dict[Any, Any]()
     for item in inputs:
-        if item.topic == pacing_topic:
+        pacer = pacer or (device_of(item) if item.topic == pacing_topic else None)
+        if device_of(item) == pacer:
             block = item.value
-            if previous and block.continues(previous):
-                now_s += min(block.time_s - previous.end_s, MAX_SILENCE_S)
+            if previous and continues(block, previous):
+                now_s += min(block.time_s - end_s(previous), MAX_SILENCE_S)
             else:
                 began_s = now_s
             for piece in _cut(block, block_s):
-                now_s += piece.end_s - piece.time_s
+                now_s += end_s(piece) - piece.time_s
                 stamp_ns = item.stamp_ns + round((piece.time_s - block.time_s) * NS_PER_S)
                 yield Cue(now_s, item.topic, piece, stamp_ns)
             previous = block
         elif item.topic == CUFF_TOPIC:
-            age_s = previous.end_s - item.value.time_s if previous else inf
+            age_s = end_s(previous) - item.value.time_s if previous else inf
             # Not before the estimator has seen that the stream is a new one.
             due_s = max(began_s + CUFF_EARLY_S, now_s - max(0.0, age_s) - CUFF_EARLY_S)
             yield Cue(due_s, item.topic, item.value)
-        elif item.topic in (SEAT_TOPIC, WAVES_TOPIC):
-            # The other signal sets the pace while the first is silent.
-            other_s = max(other_s + item.value.end_s - item.value.time_s, now_s)
+        elif item.topic in (*SOURCE_TOPICS, CONTROLS_TOPIC):
+            # Another stream sets the pace while the first is silent.
+            last_s, other_s = lasts.get(device_of(item), (item.value.time_s, now_s))
+            step_s = min(max(end_s(item.value) - last_s, 0.0), MAX_SILENCE_S)
+            other_s = max(other_s + step_s, now_s)
+            lasts[device_of(item)] = end_s(item.value), other_s
             now_s = max(now_s, other_s - MAX_SILENCE_S)
-            yield Cue(now_s, item.topic, item.value, item.stamp_ns)
+            yield Cue(now_s, item.topic, item.value, item.stamp_ns, item.own_clock)
         else:
             early_s = IMU_EARLY_S if item.topic == IMU_TOPIC else 0.0
             yield Cue(max(began_s, now_s - early_s), item.topic, item.value)
 
 
-def _cut(block: SignalBlock, block_s: float) -> Iterator[SignalBlock]:
-    """Even pieces of at least `block_s`, as far as the block is that long."""
+def _cut(block: Any, block_s: float) -> Iterator[Any]:
+    """Even pieces of at least `block_s`, as far as the block is that long. Other events whole."""
+    if not isinstance(block, SignalBlock):
+        yield block
+        return
     length = len(block.samples)
     pieces = max(1, length // max(1, round(block_s * block.rate_hz)))
     for i in range(pieces):

@@ -9,6 +9,7 @@ from driver_vitals.core.signals import MAX_RATE_HZ, MIN_RATE_HZ, Floats
 LOWEST_RATE_HZ = 0.98 * MIN_RATE_HZ  # a logger set to the minimum, with a slow clock
 HIGHEST_RATE_HZ = 200_000.0
 _REDUCED_RATE_HZ = 1000.0
+_BRIDGED_PERIODS = 4.0  # a longer step between two stamps is a gap
 
 Parts = Iterable[tuple[int, Floats]]  # each with the number of its first sample
 
@@ -47,6 +48,29 @@ def on_fastest_rate(
             held[i], firsts[i] = held[i][used:], firsts[i] + used
         done += len(chunk)
         yield np.column_stack(columns)
+
+
+def mean_rate_hz(times_s: Floats) -> float:
+    """The rate of stamps between their gaps, or 0 if they do not advance."""
+    steps_s = np.diff(times_s)
+    if not np.any(steps_s > 0):
+        return 0.0
+    longest_s = 1.5 * np.quantile(steps_s[steps_s > 0], 0.9, method="higher")
+    usual_s = steps_s[(steps_s >= 0) & (steps_s <= longest_s)]
+    return float(f"{1 / usual_s.mean():.7g}")
+
+
+def at_times(grid_s: Floats, times_s: Floats, values: Floats, rate_hz: float) -> Floats:
+    """Unevenly stamped values, interpolated. NaN beyond their ends and in their gaps."""
+    if len(times_s) < 2:
+        return np.full(len(grid_s), np.nan)
+    after = np.clip(np.searchsorted(times_s, grid_s), 1, len(times_s) - 1)
+    before_s, after_s = times_s[after - 1], times_s[after]
+    is_near = np.minimum(np.abs(grid_s - before_s), np.abs(after_s - grid_s)) <= 0.5 / rate_hz
+    is_bridged = (after_s - before_s <= _BRIDGED_PERIODS / rate_hz) & (before_s <= grid_s)
+    known = is_near | (is_bridged & (grid_s <= after_s))
+    near = slice(after.min() - 1, after.max() + 1)
+    return np.where(known, np.interp(grid_s, times_s[near], values[near]), np.nan)
 
 
 def _averaged(parts: Parts, factor: int) -> Iterator[tuple[int, Floats]]:

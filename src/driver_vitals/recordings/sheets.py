@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,11 @@ class Sheet(ABC):
     path: Path
     columns: tuple[Column, ...]
     title_rate_hz = 0.0  # counts only where there are no times and no --rate
+    origin_s = 0.0  # the file's own time at the first row, where no column tells the time
+    restart_gap_s: float | None = None  # where the time may start anew: the pause before it
+    stamped_on_arrival = False  # the times are a computer's, and the stated rate is truer
+    names_leads = False  # `V` and `I` are ECG leads, not volts and amperes
+    notes: tuple[str, ...] = ()  # each guess that was made, for the user
 
     @abstractmethod
     def read(self, columns: Sequence[Column]) -> Iterator[Floats]:
@@ -58,6 +64,9 @@ class Sheet(ABC):
     def error(self, cause: str, row: int | None = None) -> InputError:
         return InputError(f"{self.path}: {'' if row is None else self.place(row) + ': '}{cause}")
 
+    def note(self, text: str) -> None:
+        self.notes += (text,) * (text not in self.notes)
+
     def read_whole(self, columns: Sequence[Column]) -> Floats:
         if max(column.length for column in columns) > MAX_WHOLE_ROWS:
             raise self.error(f"more than {MAX_WHOLE_ROWS:,} rows; split the file")
@@ -65,8 +74,21 @@ class Sheet(ABC):
 
     def head(self, column: Column) -> Floats:
         """The values that are present in a column's first chunk."""
-        values = next(self.read([column]), np.empty((0, 1)))[:, 0]
-        return values[np.isfinite(values)]
+        if column.number not in self._heads:
+            values = next(self.read([column]), np.empty((0, 1)))[:, 0]
+            self._heads[column.number] = values[np.isfinite(values)]
+        return self._heads[column.number]
+
+    def glance(self, column: Column) -> Floats:
+        """The `head` of a column that may never be used, and so may hold anything."""
+        try:
+            return self.head(column)
+        except InputError:
+            return np.empty(0)
+
+    @cached_property
+    def _heads(self) -> dict[int, Floats]:
+        return {}
 
     def with_role(self, role: str) -> list[Column]:
         return [column for column in self.columns if column.role == role]

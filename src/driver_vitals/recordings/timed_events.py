@@ -10,6 +10,7 @@ from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.columns.channels import value_columns
 from driver_vitals.recordings.columns.time_columns import find_time_column, seconds_per_unit
+from driver_vitals.recordings.formats.containers import open_table
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, listed
 from driver_vitals.recordings.text.cells import clean
@@ -27,13 +28,14 @@ class TimedEvents:
     duration_s: Floats
     kinds: list[str]
     ratings: dict[str, Floats]
+    notes: tuple[str, ...] = ()  # what was assumed, for the user
 
 
 def read_timed_events(path: Path, options: ReadOptions) -> TimedEvents:
     """Read a time and, where given, a kind and a duration or end. Other numbers are ratings."""
     if not path.is_file():
         raise InputError(f"{path}: no such file")
-    table = TextTable(path, options)
+    table = open_table(path, options)
     time = find_time_column(table, options)
     if time is None:
         raise table.error(f"no time among {listed(table.columns)}; name that column time_s")
@@ -57,7 +59,7 @@ def read_timed_events(path: Path, options: ReadOptions) -> TimedEvents:
             raise table.error(f"{count} {what}; the limit is {limit}")
     ratings = {_rating_name(table, c): table.read_whole([c])[:, 0] for c in rated}
     ratings = {name: values for name, values in ratings.items() if np.isfinite(values).any()}
-    return TimedEvents(time_s, _durations_s(table, time_s, scale), kinds, ratings)
+    return TimedEvents(time_s, _durations_s(table, time_s, scale), kinds, ratings, table.notes)
 
 
 def onto_drive(time_s: Floats, origin_s: float, duration_s: float) -> Floats:

@@ -39,6 +39,7 @@ class TrendTable:
     time_s: Floats  # never falling; clock times count from the first row
     columns: dict[str, Floats]  # NaN where missing, which for the known vitals includes zero
     origin_s: float = 0.0  # the file's own time at `time_s` = 0
+    notes: tuple[str, ...] = ()  # what was assumed, for the user
 
 
 def read_trend(path: Path | str, options: ReadOptions | None = None) -> TrendTable:
@@ -70,7 +71,7 @@ def trend_of(sheet: Sheet, options: ReadOptions) -> TrendTable:
     first_s = float(time_s[dated][0])
     origin_s = first_s if (time and time.clock) or first_s > _SPREADSHEET_DAYS[0] * DAY_S else 0.0
     time_s = np.round(time_s[dated] - origin_s, 3) if origin_s else time_s[dated]
-    return TrendTable(time_s, {k: v[dated] for k, v in columns.items()}, origin_s)
+    return TrendTable(time_s, {k: v[dated] for k, v in columns.items()}, origin_s, sheet.notes)
 
 
 def _read_columns(sheet: Sheet, known: list[Column], others: list[Column]) -> dict[Column, Floats]:
@@ -95,7 +96,7 @@ def _times_s(sheet: Sheet, time: Column | None, first: Column, options: ReadOpti
     if time is not None:
         scale = seconds_per_unit(sheet, time, options, partial(_guess_unit, sheet.head(time)))
         return sheet.read_whole([time])[:, 0] * scale
-    if not (rate_hz := options.rate_hz or first.rate_hz):
+    if not (rate_hz := options.rate_hz or first.rate_hz or sheet.title_rate_hz):
         raise sheet.error("no time column; give --time-column, or --rate in rows per second")
     return np.round(np.arange(len(sheet.read_whole([first]))) / rate_hz, 3)
 

@@ -5,24 +5,28 @@ from pathlib import Path
 
 from driver_vitals.core.errors import InputError
 from driver_vitals.recordings.bags.foreign import TopicSheet, holds_numbers
-from driver_vitals.recordings.bags.own import BLOCK_TYPE, BagSignal, topic_for
+from driver_vitals.recordings.bags.inputs import BLOCK_TYPE, SOURCE_TOPICS, STRAP_TYPE
+from driver_vitals.recordings.bags.layout import is_ros1_bag
+from driver_vitals.recordings.bags.own import BagSignal, topic_for
+from driver_vitals.recordings.bags.ros1 import Ros1Bag
 from driver_vitals.recordings.bags.storage import Bag, Topic
 from driver_vitals.recordings.options import ReadOptions
 
 _TOPICS_LISTED = 12
+_OUR_TYPES = (BLOCK_TYPE, STRAP_TYPE)
 
 
 def open_signal(path: Path, options: ReadOptions) -> BagSignal | TopicSheet:
-    bag = Bag(path)
+    bag = Ros1Bag(path) if is_ros1_bag(path) else Bag(path)
     topic = _named(bag, options.topic) if options.topic else _obvious(bag, topic_for(options))
-    if topic.type_name == BLOCK_TYPE:
+    if topic.type_name in _OUR_TYPES:
         return BagSignal(bag, topic.name, options)
     return TopicSheet(bag, topic, options)
 
 
 def _usable(bag: Bag) -> list[Topic]:
     topics = bag.topics.values()
-    return [t for t in topics if t.type_name == BLOCK_TYPE or holds_numbers(t.type_name)]
+    return [t for t in topics if t.type_name in _OUR_TYPES or holds_numbers(t.type_name)]
 
 
 def _named(bag: Bag, wanted: str) -> Topic:
@@ -42,8 +46,12 @@ def _named(bag: Bag, wanted: str) -> Topic:
 
 def _obvious(bag: Bag, role: str) -> Topic:
     usable = _usable(bag)
-    ours = [topic for topic in usable if topic.type_name == BLOCK_TYPE]
-    for fits in ([topic for topic in ours if topic.name.endswith(f"/{role}")], ours, usable):
+    ours = [topic for topic in usable if topic.type_name in _OUR_TYPES]
+    roles = SOURCE_TOPICS if role == SOURCE_TOPICS[0] else (role,)
+    usual = [[topic for topic in ours if topic.name.endswith(f"/{name}")] for name in roles]
+    # A seat signal under another name goes before a witness.
+    renamed = [topic for topic in ours if topic.name.rpartition("/")[2] not in SOURCE_TOPICS]
+    for fits in (usual[0], renamed, *usual[1:], ours, usable):
         if len(fits) == 1:
             return fits[0]
         if fits:

@@ -30,11 +30,10 @@ def holds_numbers(type_name: str) -> bool:
 class TopicSheet(BinarySheet):
     """The topic's channels, then a time column with a stamp on the last sample of each message."""
 
-    format_name = "rosbag2"
+    format_name = "bag"
 
     def __init__(self, bag: Bag, topic: Topic, options: ReadOptions) -> None:
         self._bag, self._topic, self._rate_hz = bag, topic, options.rate_hz
-        self._is_mapped = bool(options.channels)
         self._is_imu = topic.type_name == _IMU_TYPE
         self._width, self._channel_major, self._uses_headers = 1, False, False
         self.notes = tuple(bag.notes)
@@ -49,20 +48,14 @@ class TopicSheet(BinarySheet):
         if self._is_imu:
             self._width = len(_AXES)
             self._uses_headers = header_ns(probe[-1][2]) > header_ns(probe[0][2]) > 0
-            names, chosen = list(_AXES), -1 if self._is_mapped else self._default_axis(values)
+            names = list(_AXES)
         else:
             self._find_shape(probe, [len(part) for part in values])
-            names, chosen = [f"data_{i + 1}" for i in range(self._width)], -1
+            names = [f"data_{i + 1}" for i in range(self._width)]
         length = self._topic.count * sum(map(len, values)) // (len(values) * self._width)
         for i, name in enumerate(names):
-            yield Column(i + 1, name, "signal" if i == chosen else "", length=length)
+            yield Column(i + 1, name, length=length)
         yield named_column(self._width + 1, "time_s", length=length)
-
-    def _default_axis(self, accelerations: list[Floats]) -> int:
-        moving = np.flatnonzero(np.ptp(accelerations, axis=0) > 0)
-        axis = int(moving[-1]) if len(moving) else len(_AXES) - 1
-        self.notes += (f"the signal is the {_AXES[axis]} axis unless --channel names another",)
-        return axis
 
     def _find_shape(self, probe: list[tuple[str, int, Any]], sizes: list[int]) -> None:
         """Tell channels from samples: by the layout, else by --rate, else by the messages' rate."""

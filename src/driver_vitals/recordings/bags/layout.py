@@ -23,7 +23,11 @@ def is_bag(path: Path) -> bool:
             or any(path.glob("*.mcap*"))
             or any(path.glob("*.db3*"))
         )
-    return path.name == METADATA_FILE or bool(_PART.fullmatch(path.name))
+    return path.name == METADATA_FILE or bool(_PART.fullmatch(path.name)) or is_ros1_bag(path)
+
+
+def is_ros1_bag(path: Path) -> bool:
+    return path.name.lower().endswith((".bag", ".bag.active")) and not path.is_dir()
 
 
 def storage_files(path: Path) -> tuple[list[Path], list[str]]:
@@ -54,13 +58,13 @@ def storage_files(path: Path) -> tuple[list[Path], list[str]]:
 
 def parse_metadata(text: str | bytes, source: Path) -> dict[str, Any]:
     """The bag's description, empty if it is damaged. A newer format of ours is refused."""
-    import yaml
+    from ruamel.yaml import YAML, YAMLError
 
     try:
-        document = yaml.safe_load(text)
+        document = YAML(typ="safe", pure=True).load(text)
         metadata = dict(document.get(METADATA_KEY, document))
         version = str(dict(metadata.get("custom_data") or {}).get(VERSION_KEY, FORMAT_VERSION))
-    except (yaml.YAMLError, AttributeError, TypeError, ValueError, RecursionError):
+    except (YAMLError, AttributeError, TypeError, ValueError, RecursionError):
         return {}
     if version not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(

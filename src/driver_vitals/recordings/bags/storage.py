@@ -78,19 +78,28 @@ class Bag:
         if file.suffix.lower() == COMPRESSED:
             plain = repair.decompress(file, self._copy_path(Path(file.stem).suffix))
         if plain.suffix.lower() == ".db3":
-            self._list_topics(file, repair.prepare_database(plain, self._copy_path(".db3")))
+            database = repair.prepare_database(plain, self._copy_path(".db3"))
+            try:
+                self._list_topics(file, database)
+            except KeyError:  # a definition in an encoding that the library does not know
+                repair.without_unknown_types(database, copy := self._copy_path(".db3"))
+                self._list_topics(file, copy)
             self.whole &= not file.with_name(file.name + "-wal").exists()
             return
         _check_mcap(plain, file)
         try:
             repair.check_index(plain)
             self._list_topics(file, plain)
-        except Exception:  # whatever a missing end or index makes the library raise
-            count = repair.salvage_mcap(plain, copy := self._copy_path(".mcap"))
+        except Exception as error:  # of a missing end or index, or of an unknown schema
+            left_out: list[str] = []
+            count = repair.salvage_mcap(plain, copy := self._copy_path(".mcap"), left_out)
             self._list_topics(file, copy)
-            self._note_cut(
-                f"{file.name} is cut off or damaged; its first {count} messages are read"
-            )
+            if left_out:
+                self.notes.append(f"not in ROS 2's encoding, and left out: {', '.join(left_out)}")
+            if not (isinstance(error, KeyError | UnicodeError) and repair.is_whole(plain)):
+                self._note_cut(
+                    f"{file.name} is cut off or damaged; its first {count} messages are read"
+                )
 
     def _list_topics(self, file: Path, readable: Path) -> None:
         with Reader(readable) as reader:

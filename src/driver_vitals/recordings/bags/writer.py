@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from io import StringIO
 from pathlib import Path
 from typing import Any
 
-import yaml
 from mcap.data_stream import RecordBuilder
 from mcap.records import DataEnd, Footer
 from mcap.writer import MCAP0_MAGIC, Writer
@@ -21,6 +21,7 @@ from rosbags.interfaces import (
     QosTime,
 )
 from rosbags.rosbag2.metadata import dump_qos_v8
+from ruamel.yaml import YAML
 
 from driver_vitals.core.storage import atomic_write
 from driver_vitals.recordings.bags.definitions import Definition
@@ -49,7 +50,6 @@ _PLAYED_AS = dump_qos_v8(
         )
     ]
 )
-_Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 @dataclass
@@ -149,7 +149,7 @@ class BagWriter:
             tally.last_ns = messages[-1][1]
             tally.counts.update(topic for topic, _, _ in messages)
         with atomic_write(self.folder / METADATA_FILE) as file:
-            yaml.dump({METADATA_KEY: self._metadata(self._tallies)}, file, _Dumper, sort_keys=False)
+            file.write(_as_yaml({METADATA_KEY: self._metadata(self._tallies)}))
 
     def finish_file(self) -> None:
         """Give the present file its index. A later `sync` begins the next."""
@@ -177,7 +177,7 @@ class BagWriter:
         writer = Writer(file)
         self._open = file, writer, {}
         writer.start("ros2")
-        described = yaml.dump(self._metadata([tally]), Dumper=_Dumper, sort_keys=False)
+        described = _as_yaml(self._metadata([tally]))
         writer.add_metadata("rosbag2", {"serialized_metadata": described})
         return self._open
 
@@ -220,6 +220,13 @@ class BagWriter:
             "offered_qos_profiles": _PLAYED_AS,
             "type_description_hash": self._hashes[topic],
         }
+
+
+def _as_yaml(document: dict[str, Any]) -> str:
+    yaml, text = YAML(typ="safe"), StringIO()
+    yaml.default_flow_style = yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.dump(document, text)
+    return text.getvalue()
 
 
 def _extent(tallies: Sequence[_Tally]) -> dict[str, Any]:

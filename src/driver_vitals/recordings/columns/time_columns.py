@@ -6,43 +6,132 @@ from dataclasses import replace
 import numpy as np
 
 from driver_vitals.core.signals import Floats
+from driver_vitals.recordings.columns.contents import counts_rows, is_rising
+from driver_vitals.recordings.names import to_key
 from driver_vitals.recordings.options import NO_TIME_COLUMN, SECONDS_PER, ReadOptions
-from driver_vitals.recordings.sheets import Column, Sheet
+from driver_vitals.recordings.sheets import Column, Sheet, listed
 
-_MIN_RISING_SHARE = 0.999  # of the steps of an unnamed column that is taken for the time
 _UNIX_TIMES_S = (1.4e9, 2.5e9)  # 2014 to 2049
+_MAX_COLUMNS_JUDGED = 40
+_FEWEST_ROWS = 20  # so few ratings may rise by chance
+_CLOCKS_AGREE = 0.1  # as a share of their steps
+_UNIT_NAMES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 
 
 def find_time_column(sheet: Sheet, options: ReadOptions) -> Column | None:
-    """The column named by flag or header, else a first column that only rises."""
+    """The column that a flag names, else the best clock among those that headers or values show."""
     if options.time_column.lower() == NO_TIME_COLUMN:
         return None
     if options.time_column:
         return sheet.find(options.time_column, "--time-column")
-    named = [c for c in sheet.with_role("time") if c.numeric] or sheet.with_role("time")
-    if named:
-        return max(named, key=lambda column: column.unit in SECONDS_PER)
-    if clocks := [column for column in sheet.columns if column.clock]:
-        return clocks[0]
-    for column in sheet.columns[:2]:
-        if column.rate_hz or not column.numeric or column.role not in ("", "index"):
-            break
-        if not rises(sheet, column):
-            break
-        counts = column.role == "index" or bool(np.all(np.diff(sheet.head(column)) == 1))
-        if not counts or column.unit in SECONDS_PER or options.time_unit:
-            return column
-        if options.rate_hz:
-            return replace(column, role="index")
-    return None
+    named = [c for c in sheet.with_role("time") if c.numeric]
+    shown = [c for c in sheet.columns if c.clock and c.role not in ("duration", "end")]
+    if len(named) == 1 and not named[0].blank and set(shown) <= set(named):
+        return named[0]
+    found = [c for c in _rising_columns(sheet, options) if not _counts(sheet, c, options)]
+    if named and not any(_runs(sheet, column) for column in named):
+        filled = [column for column in named if not column.blank]
+        if filled or not sheet.title_rate_hz:
+            return (filled or named)[0]  # whoever reads it says what is wrong with it
+    named = [column for column in named if _runs(sheet, column)]
+    if clocks := named + shown if named else found + shown:
+        return max(clocks, key=lambda column: _merit(sheet, column))
+    if words := [column for column in sheet.with_role("time") if not column.blank]:
+        return words[0]
+    counters = _rising_columns(sheet, options) if options.rate_hz else []
+    return replace(counters[0], role="index") if counters else None
+
+
+def _rising_columns(sheet: Sheet, options: ReadOptions) -> list[Column]:
+    """Those of no known name that may be a clock or a count of samples."""
+    columns = [
+        column
+        for column in sheet.columns[:_MAX_COLUMNS_JUDGED]
+        if column.numeric and not (column.rate_hz or column.clock) and column.role in ("", "index")
+    ]
+    if options.rate_hz or sheet.title_rate_hz:  # one further right may as well be a distance
+        columns = [column for column in columns if column.number <= 2]
+    after_clocks = {column.number + 1 for column in sheet.columns if column.clock}
+    return [
+        column
+        for column in columns
+        if is_rising(values := sheet.glance(column))
+        and (column.number <= 2 or len(values) >= _FEWEST_ROWS)
+        and not (column.number in after_clocks and column.name.lower() == "ms")
+    ]
+
+
+def _counts(sheet: Sheet, column: Column, options: ReadOptions) -> bool:
+    if known_scale(sheet, column):
+        return False
+    if column.role == "index" or counts_rows(sheet.glance(column)):
+        others = [c for c in _rising_columns(sheet, options) if not counts_rows(sheet.glance(c))]
+        return not options.time_unit or bool([c for c in others if c != column])
+    return False
+
+
+def _runs(sheet: Sheet, column: Column) -> bool:
+    values = sheet.glance(column)
+    return len(values) > 1 and values[-1] > values[0]
+
+
+def _merit(sheet: Sheet, column: Column) -> tuple[float, ...]:
+    """A device's own fine clock is better than the coarse one of the computer that listened."""
+    values = sheet.glance(column)
+    steps = np.diff(values)
+    advancing = round(float(np.mean(steps > 0)), 1) if len(steps) else 0.0
+    return (
+        to_key(column.name) == "time_s",
+        bool(known_scale(sheet, column)) or not counts_rows(values),
+        advancing,
+        column.unit in SECONDS_PER and not column.clock,
+        column.clock if column.role != "time" else 2 - column.clock,
+        not _unix_scale(values),
+    )
 
 
 def rises(sheet: Sheet, column: Column) -> bool:
     """Whether a column starts as a clock or a counter does."""
-    values = sheet.head(column)
-    if len(values) < 2 or values[-1] <= values[0]:
-        return False
-    return bool(np.mean(np.diff(values) >= 0) >= _MIN_RISING_SHARE)
+    return is_rising(sheet.head(column))
+
+
+def known_scale(sheet: Sheet, column: Column) -> float | None:
+    """Seconds per unit, where a column's header or the size of a Unix time shows it."""
+    if column.clock:
+        return 1.0
+    return SECONDS_PER.get(column.unit) or _unix_scale(sheet.glance(column))
+
+
+def _unix_scale(values: Floats) -> float | None:
+    scales = _UNIT_NAMES if len(values) else ()
+    return next((s for s in scales if _UNIX_TIMES_S[0] < values[0] * s < _UNIX_TIMES_S[1]), None)
+
+
+def require_one_clock(sheet: Sheet, time: Column, options: ReadOptions) -> None:
+    """Refuse to choose between clocks that run at different speeds, whatever their units."""
+    if options.time_column or time.role == "index" or to_key(time.name) == "time_s":
+        return
+    others = [c for c in sheet.columns if c.numeric and (c.role == "time" or c.clock)]
+    if time.role != "time":
+        others += [c for c in _rising_columns(sheet, options) if not _counts(sheet, c, options)]
+    others = [c for c in others if c.number != time.number and _runs(sheet, c)]
+    if others and _runs(sheet, time) and not any(_agree(sheet, time, other) for other in others):
+        clocks = listed([time, *others])
+        raise sheet.error(f"{clocks} each look like the time, and disagree; give --time-column")
+
+
+def _agree(sheet: Sheet, one: Column, other: Column) -> bool:
+    rows = min(len(sheet.head(column)) for column in (one, other))
+    span, other_span = (float(np.ptp(sheet.head(column)[:rows])) for column in (one, other))
+    slack = _CLOCKS_AGREE + 2 / len(np.unique(sheet.head(other)[:rows]))
+    scales, other_scales = (
+        [s] if (s := known_scale(sheet, c)) else _UNIT_NAMES for c in (one, other)
+    )
+    return any(
+        abs(span * scale - other_span * other_scale) <= slack * span * scale
+        for scale in scales
+        for other_scale in other_scales
+    )
 
 
 def seconds_per_unit(
@@ -56,11 +145,11 @@ def seconds_per_unit(
     if column.role == "index" and options.rate_hz:
         return 1 / options.rate_hz
     values = sheet.head(column)
-    for unit in ("s", "ms", "us", "ns") if len(values) else ():
-        if _UNIX_TIMES_S[0] < values[0] * SECONDS_PER[unit] < _UNIX_TIMES_S[1]:
-            return SECONDS_PER[unit]
     step = usual_step(values)
-    if scale := guess(step):
+    if scale := _unix_scale(values) or guess(step):
+        unit = _UNIT_NAMES.get(scale, "days" if scale == SECONDS_PER["d"] else "samples")
+        if step and unit != "samples":
+            sheet.note(f"{column} taken as the time in {unit}; --time-unit changes that")
         return scale
     raise sheet.error(
         f"{column} steps by {step:g} and names no unit; give --time-unit, "

@@ -9,6 +9,13 @@ from math import nan
 from driver_vitals.recordings.names import OTHER_UNIT, to_unit
 
 _MISSING = {"", "-", "--", "---", "—", "?", "na", "n/a", "nan", "null", "none", "欠測", "欠損"}
+_FLAGS = {
+    **dict.fromkeys(("true", "on", "yes", "y", "wahr", "vrai", "active", "present", "はい"), 1.0),
+    **dict.fromkeys(
+        ("false", "off", "no", "n", "falsch", "faux", "inactive", "absent", "いいえ"), 0.0
+    ),
+    "unknown": nan,
+}
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|div/0!|value!|ref!|name\?|num!|null!)")
 _CONTROL = re.compile(r"\x1b\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
 _PADDED_SIGN = re.compile(r"^([+-]) +")  # as loggers with fixed columns print it
@@ -96,6 +103,12 @@ def to_number(cell: str, mark: str, unit: str = "") -> float:
     if len(found) > 1 and "," in cell:
         raise ValueError("has a decimal or a thousands comma; give --decimal comma or point")
     return next(iter(found.values()))
+
+
+def to_flag(cell: str, mark: str) -> float:
+    """The value of a cell that may say on or off in words."""
+    word = clean(cell).lower()
+    return _FLAGS[word] if word in _FLAGS else to_number(cell, mark, "percent")
 
 
 def _same_unit(one: str, other: str) -> bool:

@@ -4,9 +4,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
-from driver_vitals.recordings.names import role_and_unit, to_unit
+from driver_vitals.recordings.names import NO_PULSE, role_and_unit, to_unit
 from driver_vitals.recordings.text.cells import clean, is_missing, readings, split_unit
 from driver_vitals.recordings.text.clocks import is_clock
 
@@ -14,9 +15,12 @@ SPACES = " "  # as a separator: any run of blanks
 NO_SEPARATOR = "\x1f"  # of a table of one column
 _SEPARATORS = ("\t", ";", ",", "|")  # a comma is the likeliest to stand inside a cell
 _ROWS_JUDGED = 100
+_FEWEST_STEPS = 20
+_WHOLE_AND_PART = re.compile(r"([+-]?\d{1,18}),(\d+)([eE][+-]?\d+)?")
+_LOWEST_BARE_RATE_HZ = 20.0  # a smaller number with no unit may be a period
 _STATED_RATE = re.compile(
     r"(sampl(e|ing)[ _]?(rate|frequency)|サンプリング(周波数|レート)|\bfs)"
-    r"[\W_]*(?P<before>k?hz)?\W*?(?P<rate>\d+(\.\d{1,2})?) ?(?P<after>k?hz)?$"
+    r"[\W_]*(?P<before>k?hz)?\W*?(?P<rate>\d+(\.(\d{1,2}|\d{4,}|000))?) ?(?P<after>k?hz)?$"
 )
 _FOOTER = re.compile(
     r"[\W_]*((end|eof|stop(ped)?|total|sum|count|mean|average|avg|min|max|std|stdev)(?![a-z])"
@@ -33,6 +37,14 @@ class Layout:
     first_line: int  # of the data, counted from 0
     rows: list[list[str]]  # the cleaned data rows of the top
     rate_hz: float  # as a title line states it, or 0
+    # The rest is known only from a device's own header.
+    has_comments: bool = False  # a row may go on after its last column
+    unused: frozenset[int] = frozenset()  # columns that hold nothing measured
+    heading: str = ""  # the pattern of the first cell of a later block's header lines
+    same_in_each_block: dict[str, list[str]] = field(default_factory=dict)
+    restart_gap_s: float | None = None
+    stamped_on_arrival: bool = False
+    note: str = ""
 
 
 def split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -70,16 +82,37 @@ def is_value(cell: str) -> bool:
     return bool(readings(split_unit(cell)[0])) or is_clock(cell)
 
 
-def find_layout(lines: Sequence[str]) -> Layout | None:
+def find_layout(lines: Sequence[str], decimal: str = "") -> Layout | None:
     """The layout of a table that starts with `lines`, or None if they hold no values."""
     separator = _find_separator(lines)
     layout = _layout_with(lines, separator)
     if layout and separator == "," and len(layout.names) == 2 and not any(layout.names):
-        # One named column with decimal commas looks like two unnamed ones.
+        # One column with decimal commas looks like two unnamed ones.
         single = _layout_with(lines, NO_SEPARATOR)
-        if single and any(single.names):
+        if single and (decimal == "comma" if decimal else _has_decimal_commas(single)):
             return single
     return layout
+
+
+def _has_decimal_commas(single: Layout) -> bool:
+    """Whether rows such as `1500,512` are one number. The line above may be a mere greeting."""
+    role = role_and_unit(single.names[0])[0]
+    pairs = [found for row in single.rows if (found := _WHOLE_AND_PART.fullmatch(row[0]))]
+    if len(pairs) < len(single.rows) / 2:
+        return bool(role) and all(is_value(row[0]) or is_missing(row[0]) for row in single.rows)
+    wholes = [int(pair[1]) for pair in pairs]
+    steps = sorted(after - before for before, after in pairwise(wholes))
+    if len(steps) >= _FEWEST_STEPS:
+        low, usual, high = (steps[len(steps) * percent // 100] for percent in (2, 50, 98))
+        if (
+            low > 0
+            and (low == high or usual > 1)
+            and not (role == "time" and low > 100 < high - low)
+        ):
+            return False  # the first number is a logger's counter or clock
+    padded = any(len(pair[2]) > 1 and pair[2][0] == "0" for pair in pairs)
+    in_seconds = set(wholes) <= {0, 1, 2} and all(len(pair[2]) <= 6 for pair in pairs)
+    return bool(role) or padded or in_seconds
 
 
 def _find_separator(lines: Sequence[str]) -> str:
@@ -121,7 +154,7 @@ def _stated_rate_hz(title_rows: list[list[str]]) -> float:
     for cells in title_rows:
         if found := _STATED_RATE.search(" ".join(cells).lower().strip()):
             unit = found["before"] or found["after"]
-            if unit:
+            if unit or float(found["rate"]) >= _LOWEST_BARE_RATE_HZ:
                 return float(found["rate"]) * (1000 if unit == "khz" else 1)
     return 0.0
 
@@ -170,7 +203,7 @@ def _find_header(table: list[list[str]], valued: list[int], first_data: int) -> 
         numbered = roles[0] == "time" and all(c in "0 1 2 3 4 5 6 7 8" for c in cells[1:])
         if any(is_value(cells[c]) for c in valued) and not numbered:
             continue
-        known = len({roles[c] for c in valued} - {""})
+        known = len({roles[c] for c in valued} - {"", NO_PULSE})
         if best == i - 1 and best_rank[0] and to_unit(cells[valued[-1]]) and not roles[valued[-1]]:
             continue  # the units under the header, though its first cell may say `Time` again
         if not known and (i >= first_data or (is_remark(cells) and len(cells) == 1)):

@@ -1,6 +1,7 @@
 """The one decoder of text tables, and the one CSV writer."""
 
 import csv
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -17,7 +18,7 @@ import numpy as np
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
 from driver_vitals.core.storage import atomic_write
-from driver_vitals.recordings.names import OTHER_UNIT, UNDECODED
+from driver_vitals.recordings.names import NO_PULSE, OTHER_UNIT, UNDECODED
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import UNKNOWN_ENCODING, Column, Sheet, named_column
 from driver_vitals.recordings.text.cells import (
@@ -25,10 +26,12 @@ from driver_vitals.recordings.text.cells import (
     find_decimal_mark,
     is_missing,
     split_unit,
+    to_flag,
     to_number,
 )
 from driver_vitals.recordings.text.clocks import Clock, is_clock
 from driver_vitals.recordings.text.decoding import find_encoding
+from driver_vitals.recordings.text.devices import find_device_layout
 from driver_vitals.recordings.text.layout import (
     find_layout,
     is_remark,
@@ -39,6 +42,8 @@ from driver_vitals.recordings.text.layout import (
 from driver_vitals.recordings.text.plain_numbers import read_plain
 
 _TOP_LINES = 500  # the header must stand in the first half of these
+_LONG_HEADER_LINES = 5000  # Kubios and Polar put their results above the intervals
+_FLAG_ROLES = ("contact", "lane_keeping", "brake")
 _MAX_LINE_CHARACTERS = 100_000
 _CHUNK_CHARACTERS = 1 << 20
 _FOOTER_CHARACTERS = 2000
@@ -50,21 +55,36 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class TextTable(Sheet):
     """A CSV or TSV file as loggers and spreadsheets write it."""
 
-    def __init__(self, path: Path, options: ReadOptions, short_clock_is_hours: bool = False):
-        self.path = path
-        self._encoding = find_encoding(path, options.encoding)
+    def __init__(
+        self,
+        path: Path,
+        options: ReadOptions,
+        short_clock_is_hours: bool = False,
+        source: Path | None = None,
+    ) -> None:
+        """`source` holds the text, where `path` is a workbook or an archive."""
+        self.path, self._source = path, source or path
+        self._encoding = find_encoding(path, options.encoding, source)
         self._new_clock = partial(Clock, options.date_order, short_clock_is_hours)
         with self._open() as file:
-            top = list(islice(iter(partial(file.readline, _MAX_LINE_CHARACTERS), ""), _TOP_LINES))
+            lines = iter(partial(file.readline, _MAX_LINE_CHARACTERS), "")
+            top = list(islice(lines, _TOP_LINES))
+            if re.search(r"(?i)kubios|^\[Params\]", "".join(top[:5])):
+                top += islice(lines, _LONG_HEADER_LINES)
             if any(len(line) == _MAX_LINE_CHARACTERS for line in top):
                 raise self.error(f"a line of over {_MAX_LINE_CHARACTERS:,} characters")
-            layout = find_layout(top)
+            layout = find_device_layout(top) or find_layout(top[:_TOP_LINES], options.decimal)
         if layout is None:
             raise self.error("no rows of numbers below the header" if top else "the file is empty")
         self._layout, self.title_rate_hz = layout, layout.rate_hz
+        self.restart_gap_s, self.stamped_on_arrival = (
+            layout.restart_gap_s,
+            layout.stamped_on_arrival,
+        )
+        self.notes = (layout.note,) if layout.note else ()
         self._mark = options.decimal or find_decimal_mark(layout.rows)
         top_bytes = len("".join(top).encode(self._encoding, "replace"))
-        length = round(len(layout.rows) * max(1.0, path.stat().st_size / top_bytes))
+        length = round(len(layout.rows) * max(1.0, self._source.stat().st_size / top_bytes))
         self.columns = tuple(self._column(i, length) for i in range(len(layout.names)))
 
     def _column(self, i: int, length: int) -> Column:
@@ -73,6 +93,7 @@ class TextTable(Sheet):
         column = named_column(i + 1, self._layout.names[i], unit, length)
         return replace(
             column,
+            role=NO_PULSE if i in self._layout.unused else column.role,
             numeric=sum(map(is_value, cells)) >= len(cells) / 2 and bool(cells or column.name),
             blank=not cells,
             clock=sum(map(is_clock, cells)) > len(cells) / 2,
@@ -88,6 +109,8 @@ class TextTable(Sheet):
     def _parser(self, column: Column) -> Callable[[str], float]:
         if column.clock:
             return self._new_clock()
+        if column.role in _FLAG_ROLES:
+            return partial(to_flag, mark=self._mark)
         unit = self._typed_unit(column.number - 1) if column.unit == OTHER_UNIT else column.unit
         return partial(to_number, mark=self._mark, unit=unit)
 
@@ -124,7 +147,7 @@ class TextTable(Sheet):
     @contextmanager
     def _open(self) -> Iterator[IO[str]]:
         try:
-            with self.path.open(encoding=self._encoding, errors="replace") as file:
+            with self._source.open(encoding=self._encoding, errors="replace") as file:
                 yield file
         except (csv.Error, UnicodeError) as error:
             raise self.error(f"not a readable text table: {error}") from error
@@ -148,11 +171,16 @@ class TextTable(Sheet):
     def _rows(self, before: int, text: str) -> Iterator[tuple[int, list[str]]]:
         """The rows of data, each with its line number and a cell for every column."""
         width, names, lines = len(self.columns), self._layout.names, StringIO(text).readlines()
+        layout = self._layout
         try:
-            for at, cells in split(lines, self._layout.separator):
+            for at, cells in split(lines, layout.separator):
                 if is_remark(cells) or cells == names:
                     continue
-                if len(cells) > width and "".join(cells[width:]).strip():
+                if layout.heading and re.fullmatch(layout.heading, cells[0]):
+                    self._require_like_first_block(cells, before + at + 1)
+                    continue
+                beyond = "".join(cells[width:]).strip()
+                if beyond and not (layout.has_comments or beyond.startswith("#")):
                     cause = f"{len(cells)} cells in a table of {width} columns"
                     raise self.error(f"line {before + at + 1}: {cause}")
                 if len(cells) < width:
@@ -162,6 +190,14 @@ class TextTable(Sheet):
                 yield before + at + 1, cells
         except csv.Error as error:
             raise self.error(f"after line {before}: a quotation mark is never closed") from error
+
+    def _require_like_first_block(self, cells: list[str], line: int) -> None:
+        first = self._layout.same_in_each_block.get(cells[0])
+        if first is not None and list(filter(None, map(clean, cells[1:]))) != [
+            *filter(None, first)
+        ]:
+            cause = "this block has other channels or another rate than the first"
+            raise self.error(f"line {line}: {cause}; split the file there")
 
     def _parse(
         self, rows: list[tuple[int, list[str]]], column: Column, parse: Callable[[str], float]

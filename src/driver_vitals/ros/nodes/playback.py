@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from itertools import dropwhile
 from math import inf
+from operator import eq
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,17 @@ from std_srvs.srv import Trigger
 
 from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.core.errors import InputError
-from driver_vitals.core.signals import SignalBlock
+from driver_vitals.core.signals import DRIVE_CLOCK
 from driver_vitals.pressure.events import CuffReading
-from driver_vitals.recordings.bags.own import (
+from driver_vitals.recordings.bags.inputs import (
+    CONTROLS_TOPIC,
     CUFF_TOPIC,
     FLAG_TOPICS,
     IMU_TOPIC,
     SEAT_TOPIC,
-    WAVES_TOPIC,
+    SOURCE_TOPICS,
+    continues,
+    end_s,
 )
 from driver_vitals.recordings.cues import Cue
 from driver_vitals.risk.events import Alert
@@ -33,12 +37,14 @@ from driver_vitals.ros.nodes.playlist import PlaybackSettings, open_cues
 from driver_vitals.ros.source import PERIOD_S, STALL_S, PacedSource, PaceSettings
 
 CAUGHT_UP_S = 1.2 * TICK_S
+STRAP_PERIOD_S = 0.5  # at least, between its readings
 MAX_BLOCKS_AHEAD = 500  # half of a reader's queue
 # How far the alerts may lag when a message is sent. A switch has no stamp and counts from the
 # latest tick, so it waits until the chain is where it was in the live run.
 MAX_LAG_S = {
     **dict.fromkeys((*FLAG_TOPICS, CUFF_TOPIC), CAUGHT_UP_S),
     IMU_TOPIC: 1.0,
+    CONTROLS_TOPIC: 1.0,  # the responder takes them as they come, beside the alerts
     "vitals": 60.0,
 }
 
@@ -52,13 +58,16 @@ class PlaybackNode(PacedSource):
         self._read_cues, notes = open_cues(self._settings, PERIOD_S * self.pace.speed)
         for note in notes:
             self.get_logger().warning(f"{self._settings.path}: {note}")
+        self._publish_controls = self.output(CONTROLS_TOPIC, frame_id=DRIVE_CLOCK)
+        # For devices with clocks of their own, which the nodes align by the recorded stamps.
+        self._as_recorded = {t: self.output(t) for t in (*SOURCE_TOPICS[1:], CONTROLS_TOPIC)}
         self._senders = self._make_senders()
         self._clock_publisher = self._settings.clock and self.create_publisher(
             Clock, "/clock", qos.DIAGNOSTICS
         )
         self._paused = False
         self._passes = 0
-        self._latest_block: SignalBlock | None = None
+        self._leader: Cue | None = None  # the last cue of the stream that the alerts follow
         self._played_s = self._stream_s = self._alert_s = 0.0
         self._held_since_s = inf
         self._clock_origin_ns = self.now_ns()  # the recording's time at playing time zero
@@ -126,9 +135,18 @@ class PlaybackNode(PacedSource):
             self._next = next(self._cues, None)
 
     def _holds(self, cue: Cue) -> bool:
-        if cue.topic == SEAT_TOPIC:
-            return self._waits_for_chain(MAX_BLOCKS_AHEAD * (cue.value.end_s - cue.value.time_s))
+        if self._leads(cue):
+            length_s = end_s(cue.value) - cue.value.time_s or STRAP_PERIOD_S
+            return self._waits_for_chain(MAX_BLOCKS_AHEAD * length_s)
         return self._waits_for_chain(MAX_LAG_S.get(cue.topic, inf))
+
+    def _leads(self, cue: Cue) -> bool:
+        """The seat signal does or, until one is heard, the first other pulse source."""
+        if cue.topic not in SOURCE_TOPICS or cue.own_clock:
+            return False
+        leader = self._leader or cue
+        channels = (getattr(one.value, "channels", ()) for one in (cue, leader))
+        return cue.topic == SEAT_TOPIC or (cue.topic == leader.topic and eq(*channels))
 
     def _waits_for_chain(self, max_lag_s: float) -> bool:
         """Whether the chain is further behind than this, and still worth waiting for."""
@@ -160,8 +178,8 @@ class PlaybackNode(PacedSource):
             publish_vitals(cue.value)
 
         return {
-            SEAT_TOPIC: self._send_block,
-            WAVES_TOPIC: self._send_block,
+            **dict.fromkeys(SOURCE_TOPICS, self._send_block),
+            CONTROLS_TOPIC: self._send_controls,
             CUFF_TOPIC: send_reading,
             "vitals": send_vitals,
             IMU_TOPIC: self._forwarder(Imu, IMU_TOPIC),
@@ -169,16 +187,30 @@ class PlaybackNode(PacedSource):
         }
 
     def _send_block(self, cue: Cue) -> None:
-        block, stamp_ns = cue.value, cue.stamp_ns
-        start_ns = round((cue.due_s - (block.end_s - block.time_s)) * NS_PER_S)
+        block, stamp_ns, leads = cue.value, cue.stamp_ns, self._leads(cue)
+        if cue.own_clock:
+            self._send_stamped(cue, self._as_recorded[cue.topic])
+            return
+        start_ns = round((cue.due_s - (end_s(block) - block.time_s)) * NS_PER_S)
         if stamp_ns is not None:
-            self._clock_origin_ns = stamp_ns - start_ns
+            self._clock_origin_ns = stamp_ns - start_ns if leads else self._clock_origin_ns
         elif self._clock_publisher:
             stamp_ns = self._clock_origin_ns + start_ns
         self.send(block, cue.topic, stamp_ns)
-        if cue.topic == SEAT_TOPIC:
-            previous, self._latest_block = self._latest_block, block
-            self._reach(block.time_s, block.end_s, not (previous and block.continues(previous)))
+        if leads:
+            previous, self._leader = self._leader, cue
+            goes_on = previous and previous.topic == cue.topic and continues(block, previous.value)
+            self._reach(block.time_s, end_s(block), not goes_on)
+
+    def _send_controls(self, cue: Cue) -> None:
+        self._send_stamped(
+            cue, self._as_recorded[cue.topic] if cue.own_clock else self._publish_controls
+        )
+
+    def _send_stamped(self, cue: Cue, publish: Callable[[Any], None]) -> None:
+        stamp_ns = self.now_ns() if cue.stamp_ns is None else cue.stamp_ns
+        self.origin_ns = stamp_ns - round(cue.value.time_s * NS_PER_S)
+        publish(cue.value)
 
     def _forwarder(self, kind: Any, topic: str) -> Callable[[Cue], None]:
         publisher = self.create_publisher(kind, topic, qos.STREAM)

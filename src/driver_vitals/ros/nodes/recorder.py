@@ -15,7 +15,7 @@ from std_msgs.msg import Bool
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.settings import Settings, setting
 from driver_vitals.recordings.bags.definitions import Definition, installed_definition
-from driver_vitals.recordings.bags.own import FLAG_TOPICS, IMU_TOPIC
+from driver_vitals.recordings.bags.inputs import FLAG_TOPICS, IMU_TOPIC
 from driver_vitals.recordings.bags.writer import BagWriter
 from driver_vitals.ros.messages import message_type
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode

@@ -1,0 +1,74 @@
+"""Decides whether a table is a list of beats, and which column holds its intervals."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from driver_vitals.recordings.columns.channels import (
+    CONTACT,
+    INTERVALS,
+    is_left_out,
+    mapped_by_flag,
+    measured,
+    value_columns,
+)
+from driver_vitals.recordings.columns.contents import interval_scale, looks_like_intervals
+from driver_vitals.recordings.columns.time_columns import known_scale, usual_step
+from driver_vitals.recordings.names import to_key, to_unit
+from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
+from driver_vitals.recordings.sheets import Column, Sheet
+
+_SHORTEST_BEAT_ROW_S = 0.1  # rows that follow each other sooner are samples of a signal
+_TELLING_FILE_NAME = re.compile(r"(^|[_\d])(rri?|ibi|nn|ppi)([_\d]|$)")
+
+
+def interval_column(sheet: Sheet, time: Column | None, options: ReadOptions) -> Column | None:
+    """The column that a flag or its header calls intervals, else a lone one that looks so."""
+    if flagged := mapped_by_flag(sheet, options).get(INTERVALS):
+        return flagged
+    if is_left_out(sheet, options, INTERVALS):
+        return None
+    for column in sheet.with_role("interval"):
+        values = sheet.glance(column)
+        # On a bedside monitor, RR is the respiratory rate.
+        breaths = to_key(column.name) == "rr" and len(values) and 6 < np.median(values) < 100
+        if not breaths or column.unit in SECONDS_PER:
+            return column
+    if options.channels or sheet.title_rate_hz or has_sampled_rows(sheet, time):
+        return None
+    free = [
+        column
+        for column in sheet.columns
+        if column in value_columns(sheet, time) or (to_unit(column.name) in ("s", "ms"))
+        if column != time and column.role in ("", "duration") and not column.blank
+    ]
+    if len(free := measured(sheet, free)) != 1 or free[0].rate_hz:
+        return None
+    values = sheet.glance(free[0])
+    is_told = _TELLING_FILE_NAME.search(to_key(sheet.path.stem)) and interval_scale(values)
+    if looks_like_intervals(values) or (is_told and not options.rate_hz and not time):
+        return replace(free[0], role="")
+    return None
+
+
+def contact_column(sheet: Sheet, options: ReadOptions) -> Column | None:
+    if is_left_out(sheet, options, CONTACT):
+        return None
+    return mapped_by_flag(sheet, options).get(CONTACT) or next(iter(sheet.with_role(CONTACT)), None)
+
+
+def has_sampled_rows(sheet: Sheet, time: Column | None) -> bool:
+    """Whether the rows are too close in time to be beats."""
+    if time is None:
+        return False
+    step = usual_step(sheet.glance(time))
+    if scale := known_scale(sheet, time):
+        return 0 < step * scale < _SHORTEST_BEAT_ROW_S
+    # Neither seconds nor milliseconds from beat to beat.
+    return 0 < step < _SHORTEST_BEAT_ROW_S or 1.9 < step < 1000 * _SHORTEST_BEAT_ROW_S
+
+
+def holds_only_times(sheet: Sheet, time: Column | None) -> bool:
+    values = measured(sheet, value_columns(sheet, time))
+    return time is not None and all(column.blank and not column.role for column in values)
