@@ -28,6 +28,7 @@ SUITES = {
     "pressure": "blood pressure, on signals rendered from real pressure",
     "alerts": "collapses caught, and false alarms",
     "cabin": "songs, wipers, engines, movements and sensor faults, laid over real records",
+    "controls": "checks, warnings and the time to braking, with real steering",
     "early": "drowsiness, fainting, surges and breathing, and cautions an hour",
     "forecast": "the hypotension forecasts, by patient",
     "vascular": "wall impedance, time constant and vascular state",
@@ -35,7 +36,7 @@ SUITES = {
 }
 GROUPS = {
     "signals": ("beats", "breathing", "variability", "pressure"),
-    "risk": ("alerts", "cabin", "early", "forecast"),
+    "risk": ("alerts", "cabin", "controls", "early", "forecast"),
 }
 _MODULES = {
     "beats": "beats",

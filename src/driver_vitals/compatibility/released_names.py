@@ -147,7 +147,19 @@ RENAMED: dict[str, dict[str, str]] = {
     },
     "risk.rules.lost_pulse": {"AFTERGLOW_S": "BEAT_DECAY_S", "Silence": "LostPulse"},
     "risk.scores.forecast": {"Forecaster.add": "process"},
+    "sensor.decoder": {
+        "SensorDecoder.feed": "process",
+        "RATE_WINDOW_S": "sensor.rate:RATE_WINDOW_S",
+        "RATE_TOLERANCE": "sensor.rate:RATE_TOLERANCE",
+    },
+    "sensor.framing": {"Deframer.feed": "process"},
+    "sensor.protocols": {"BinaryParser.feed": "process", "StreamParser.feed": "process"},
+    "sensor.text": {
+        "TextParser.feed": "process",
+        "STEP_TOLERANCE": "sensor.counters:STEP_TOLERANCE",
+    },
     "simulation.arteries.boundaries": {"SOUND": "NO_FAILURE"},
+    "ros.nodes.seat_sensor": {"LONGEST_HOLD_S": "ros.live_source:LONGEST_HOLD_S"},
     "simulation.timeline": {"Condition": "CirculationState"},
     "vascular.comparison": {"Condition": "Session"},
 }

@@ -85,7 +85,7 @@ class VascularMonitorNode(StageNode):
         self._parser, self._sample_clock = StreamParser(), SampleClock()
 
     def _on_data(self, data: bytes) -> None:
-        if not (blocks := self._parser.feed(data)):
+        if not (blocks := self._parser.process(data)):
             return
         now_s, end_s = time.monotonic(), blocks[-1].end_s
         start_s = self._sample_clock.stamp_s(end_s, now_s) - end_s
