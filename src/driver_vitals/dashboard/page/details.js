@@ -7,7 +7,7 @@ function showDetails({ vitals, pulse_sources: sources, drowsiness, driving }) {
   put("details", text(`details_${state}`));
   if (state !== "open") return;
   put("rmssd", fixed(vitals?.variability.rmssd_ms, 0, " ms"));
-  put("lf-hf", fixed(vitals?.variability.lf_hf, 1));
+  put("lf-hf", fixed(vitals?.variability.lf_hf, 2));
   put("arrival", fixed(sources?.arrival_time_s == null ? null : MS_PER_S * sources.arrival_time_s, 0, " ms"));
   put("at-wheel", drowsiness ? text("minutes", fixed(drowsiness.time_at_wheel_s / 60)) : UNKNOWN);
   const doing = driving?.reason === "none" ? `activity_${driving.activity}` : `reason_${driving?.reason}`;
