@@ -21,8 +21,9 @@ if TYPE_CHECKING:
         SensorKind,
         View,
     )
-    from driver_vitals.biosignals.events import Beat, SignalQuality, Vitals
+    from driver_vitals.biosignals.events import Beat, Contact, SignalQuality, Vitals
     from driver_vitals.biosignals.extractor import ExtractorSettings
+    from driver_vitals.biosignals.sources.events import PulseSources, SourceState, StrapReading
     from driver_vitals.chain import Chain
     from driver_vitals.core.errors import InputError
     from driver_vitals.core.signals import SignalBlock
@@ -35,14 +36,16 @@ if TYPE_CHECKING:
     from driver_vitals.risk.findings import Finding
     from driver_vitals.risk.observation import Observation
     from driver_vitals.risk.rules.interface import Basis, Rule
+    from driver_vitals.risk.scores.events import Drowsiness, KnownCondition
     from driver_vitals.risk.settings import RiskSettings
     from driver_vitals.ros.adapters.base import Adapter as Adapter
 
 _EXPORTS = {
     "analysis.frames": "Drive analyze read_results",
     "biosignals.detectors.interface": "DetectedBeat Detector SensorKind View",
-    "biosignals.events": "Beat SignalQuality Vitals",
+    "biosignals.events": "Beat Contact SignalQuality Vitals",
     "biosignals.extractor": "ExtractorSettings",
+    "biosignals.sources.events": "PulseSources SourceState StrapReading",
     "chain": "Chain",
     "core.errors": "InputError",
     "core.signals": "SignalBlock",
@@ -55,15 +58,17 @@ _EXPORTS = {
     "risk.findings": "Finding",
     "risk.observation": "Observation",
     "risk.rules.interface": "Basis Rule",
+    "risk.scores.events": "Drowsiness KnownCondition",
     "risk.settings": "RiskSettings",
     "ros.adapters.base": "Adapter",
 }
 # `Adapter` is public too. It is left out so that `import *` and `help` work with no ROS.
 __all__ = [
-    "Alert", "Basis", "Beat", "BloodPressure", "Cause", "Chain", "Condition", "CuffReading",
-    "DetectedBeat", "Detector", "Drive", "ExtractorSettings", "Fault", "Finding", "InputError",
-    "Level", "Observation", "PressureSettings", "ReadOptions", "Response", "Risk", "RiskSettings",
-    "Rule", "SensorKind", "SignalBlock", "SignalQuality", "State", "VehicleState", "View",
+    "Alert", "Basis", "Beat", "BloodPressure", "Cause", "Chain", "Condition", "Contact",
+    "CuffReading", "DetectedBeat", "Detector", "Drive", "Drowsiness", "ExtractorSettings", "Fault",
+    "Finding", "InputError", "KnownCondition", "Level", "Observation", "PressureSettings",
+    "PulseSources", "ReadOptions", "Response", "Risk", "RiskSettings", "Rule", "SensorKind",
+    "SignalBlock", "SignalQuality", "SourceState", "State", "StrapReading", "VehicleState", "View",
     "Vitals", "analyze", "open_recording", "read_results",
 ]  # fmt: skip
 
