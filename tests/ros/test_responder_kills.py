@@ -1,7 +1,7 @@
 """Each node is killed in each state of the responder.
 
 Five responders, one in each state and each with its own vehicle, follow one real chain. So one
-SIGKILL tests all five states at once.
+SIGKILL tests all five states at once. test_checks.py does the same in the middle of a check.
 """
 
 import pytest
@@ -12,12 +12,14 @@ from support.graph import running_graph
 from support.responders import Rig
 from support.seat_feed import SeatFeed, simulated_samples
 from support.serial_port import SerialPort
+from support.wheels import controls, steers
 
 UPSTREAM = {
     "seat_sensor": "no alerts",
     "biosignal_extractor": "no alerts",
     "blood_pressure_estimator": "pressure estimator is silent",
     "risk_inference": "no alerts",
+    "controls_monitor": "controls are silent",
 }
 BYSTANDERS = ("dashboard", "recorder", "vascular_monitor")
 FAST_ENOUGH_MPS = 40
@@ -40,6 +42,8 @@ class Fleet:
             for state, kmh in speeds_kmh.items()
         }
         graph.ready(*UPSTREAM, *BYSTANDERS)
+        send, samples = graph.sender("controls"), controls(steers, 1e6, rate_hz=10)
+        graph.node.create_timer(0.1, lambda: send(next(samples)))
 
     def start(self, node):
         self.graph.start(node, **self.parameters.get(node, {}))

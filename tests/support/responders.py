@@ -2,13 +2,19 @@
 
 from std_srvs.srv import SetBool, Trigger
 
-from driver_vitals.response.events import Response, VehicleState
+from driver_vitals.response.events import Check, Response, VehicleState
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type, stamp_ns
 from driver_vitals.ros.startup.processes import start_node
 from driver_vitals.wiring.nodes import NAMESPACE
 
-SHARED_INPUTS = ("alert", "vitals", "blood_pressure", "blood_pressure_estimator/heartbeat")
+SHARED_INPUTS = (
+    "alert",
+    "driving",
+    "vitals",
+    "blood_pressure",
+    "blood_pressure_estimator/heartbeat",
+)
 
 
 class Rig:
@@ -20,6 +26,8 @@ class Rig:
         self.responses, self.stamps_s, self.reports, self.report_stamps_s = [], [], [], []
         self.parameters = {"responder": {"state_directory": str(self.folder), **parameters}}
         self._clients = {}
+        self.checks = []
+        self._follow(Check, "check", lambda m: self.checks.append(from_message(Check, m)))
         self._follow(Response, "response", self._on_response)
         if speed_kmh is not None:
             self.parameters["responder"] = {

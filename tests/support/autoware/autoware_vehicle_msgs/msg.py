@@ -2,7 +2,7 @@ from carriers import Carried
 
 
 class ControlModeReport(Carried):
-    AUTONOMOUS, AUTONOMOUS_VELOCITY_ONLY, MANUAL = 1, 3, 4
+    AUTONOMOUS, AUTONOMOUS_STEER_ONLY, AUTONOMOUS_VELOCITY_ONLY, MANUAL = 1, 2, 3, 4
     mode: int
 
 
@@ -10,6 +10,10 @@ class HazardLightsCommand(Carried):
     DISABLE, ENABLE = 1, 2
     stamp: object
     command: int
+
+
+class SteeringReport(Carried):
+    steering_tire_angle: float
 
 
 class VelocityReport(Carried):
