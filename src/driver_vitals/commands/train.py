@@ -11,12 +11,15 @@ from driver_vitals.core.errors import InputError
 from driver_vitals.learning.export import export
 from driver_vitals.learning.hypotension import (
     HOUR_AHEAD,
+    LABELS_FILE,
     MINUTES_AHEAD,
-    Recipe,
+    NO_CUFF,
+    labelled_moments,
     patient_files,
     read_patient,
 )
 from driver_vitals.learning.mining import Samples, draw, splits
+from driver_vitals.learning.runtime import Model
 from driver_vitals.learning.spec import ModelSpec
 from driver_vitals.learning.tables import classes_of, read_labelled, to_label, usual_step_s
 from driver_vitals.learning.training import Network, TrainingSettings, balanced_shares
@@ -27,9 +30,10 @@ _SUMMARIES = {
     "series": "fit your own labelled tables, one file a person",
     "4min": "rebuild the forecast from heart rate and three pressures",
     "1h": "rebuild the one-hour forecast from mean pressure",
+    "cuffless": "rebuild the forecast from the rate and the size of the pulse",
     "vascular": "rebuild the four-state LLGMN from simulated states",
 }
-_RECIPES = {"4min": MINUTES_AHEAD, "1h": HOUR_AHEAD}
+_RECIPES = {"4min": MINUTES_AHEAD, "1h": HOUR_AHEAD, "cuffless": NO_CUFF}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.out.suffix != ".onnx" or arguments.out.is_dir():
         raise InputError(f"--out {arguments.out}: name a file that ends in .onnx")
+    _require_ours(arguments.out)
     if arguments.kind == "vascular":
         from driver_vitals.vascular.training import rebuild
 
@@ -62,6 +67,15 @@ def run(arguments: argparse.Namespace) -> int:
         export(train(arguments, settings), arguments.out)
     print(f"wrote {arguments.out}")
     return 0
+
+
+def _require_ours(out: Path) -> None:
+    if out.exists() and out.stat().st_size:
+        try:
+            Model(out)
+        except InputError as error:
+            cause = "not a sound model of driver-vitals, so it is not replaced"
+            raise InputError(f"--out {out}: {cause}; move it or choose another name") from error
 
 
 def _add_series_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,13 +119,18 @@ def _lengths(text: str) -> tuple[int, ...]:
 
 
 def _train_recipe(arguments: argparse.Namespace, settings: TrainingSettings) -> Network:
-    recipe = Recipe(replace(_RECIPES[arguments.kind].spec, threshold=arguments.threshold), settings)
+    recipe = _RECIPES[arguments.kind]
+    spec = replace(recipe.spec, threshold=arguments.threshold)
+    recipe = replace(recipe, spec=spec, settings=settings)
     if arguments.minutes is not None:
         if arguments.minutes < 1:
             raise InputError(f"--minutes must be at least 1, not {arguments.minutes}")
         recipe = recipe.with_horizon(arguments.minutes)
     files = patient_files(arguments.data)
-    return recipe.train([read_patient(path, recipe.spec.channels) for path in files])
+    cohort, moments = [read_patient(path, spec.channels) for path in files], None
+    if recipe.rule_rows and recipe.spec.horizon_s == HOUR_AHEAD.spec.horizon_s:
+        moments = labelled_moments(files[0].with_name(LABELS_FILE), spec, cohort)
+    return recipe.train(cohort, moments)
 
 
 def _train_series(arguments: argparse.Namespace, settings: TrainingSettings) -> Network:

@@ -19,6 +19,7 @@ from driver_vitals.learning.inputs import (
 )
 from driver_vitals.learning.runtime import BLANK_CHECKSUM, INPUT, OUTPUT, checksum
 from driver_vitals.learning.spec import CHECKSUM, ModelSpec
+from driver_vitals.learning.threshold_rule import LEAST_LOG_ODDS, LEAST_LOG_ODDS_PER_UNIT
 from driver_vitals.learning.training import Network
 
 # Old enough for every onnxruntime that the project supports.
@@ -30,7 +31,10 @@ def export(network: Network, path: Path) -> None:
     spec, graph = network.spec, _Graph()
     terms = _terms(graph, network.normalisation, _filtered(graph, spec))
     log_classes = _recurrence(graph, network, terms)
-    graph.nodes.append(helper.make_node("Exp", [log_classes], [OUTPUT]))
+    posteriors = graph.add("Exp", log_classes)
+    if spec.rule_rows:
+        posteriors = _held(graph, spec, posteriors)
+    graph.nodes.append(helper.make_node("Identity", [posteriors], [OUTPUT]))
     rows: list[str | int] = ["batch", spec.rows, len(spec.channels)]
     body = helper.make_graph(
         graph.nodes,
@@ -129,3 +133,20 @@ def _recurrence(graph: _Graph, network: Network, terms: str) -> str:
         log_states = graph.add("Reshape", graph.log_sum(ways, [2, 4]), [-1, classes, states, 1, 1])
         log_states = graph.add("Sub", log_states, graph.log_sum(log_states, [1, 2]))
     return graph.add("Reshape", graph.log_sum(log_states, [2]), [-1, classes])
+
+
+def _held(graph: _Graph, spec: ModelSpec, posteriors: str) -> str:
+    """As `threshold_rule.held`, for both classes."""
+    last = graph.add("Gather", INPUT, len(spec.channels) - 1, axis=2)
+    recent = graph.add("Gather", last, np.arange(spec.rows - spec.rule_rows, spec.rows), axis=1)
+    margin = graph.add("Sub", spec.rule_cut, graph.add("ReduceMean", recent, axes=[1]))
+    under = graph.add("Cast", graph.add("Greater", margin, 0.0), to=TensorProto.DOUBLE)
+    side = graph.add("Sub", graph.add("Mul", under, 2.0), 1.0)
+    log_odds = graph.add("Mul", graph.add("Abs", margin), -LEAST_LOG_ODDS_PER_UNIT)
+    odds = graph.add("Exp", graph.add("Sub", log_odds, LEAST_LOG_ODDS))
+    least = graph.add("Sub", graph.add("Div", 1.0, graph.add("Add", odds, 1.0)), 0.5)
+    lean = graph.add(
+        "Mul", side, graph.add("Sub", graph.add("Gather", posteriors, [1], axis=1), 0.5)
+    )
+    lean = graph.add("Mul", side, graph.add("Max", lean, least))
+    return graph.add("Add", graph.add("Mul", lean, [-1.0, 1.0]), 0.5)

@@ -8,6 +8,7 @@ import numpy as np
 
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
+from driver_vitals.learning.relative import CUFFLESS, USUAL_ROWS, cuffless_rows
 from driver_vitals.learning.runtime import Model
 from driver_vitals.learning.series import (
     MEAN_PRESSURE,
@@ -39,6 +40,8 @@ def forecast(path: Path, table: TrendTable, model: Model) -> Forecast:
     if len(spec.classes) != 2:
         raise InputError(f"{model.path}: {len(spec.classes)} classes, but a forecast has two")
     table, notes = _with_mean_pressure(table, spec)
+    if spec.channels == CUFFLESS and not table.columns.keys() >= set(CUFFLESS):
+        table, notes = _with_shares(path, table, spec)
     values = plausible(spec.channels, require_columns(path, table.columns, spec.channels))
     rows, age_s = _latest_rows(spec, table.time_s, values)
     if age_s > (limit_s := _oldest_rows(spec) * spec.step_s):
@@ -77,6 +80,24 @@ def _with_mean_pressure(table: TrendTable, spec: ModelSpec) -> tuple[TrendTable,
     mean_mmhg = (columns["sbp_mmhg"] + 2 * columns["dbp_mmhg"]) / 3
     note = f"{MEAN_PRESSURE} was estimated from the systolic and diastolic pressures"
     return replace(table, columns={**columns, MEAN_PRESSURE: mean_mmhg}), [note]
+
+
+def _with_shares(path: Path, table: TrendTable, spec: ModelSpec) -> tuple[TrendTable, list[str]]:
+    """The cuffless channels, from the heart rate and, where there is one, the pulse pressure."""
+    require_columns(path, table.columns, VITALS[:1])
+    unknown = np.full(len(table.time_s), np.nan)
+    values = np.column_stack([table.columns.get(name, unknown) for name in VITALS])
+    count = spec.rows + USUAL_ROWS + _oldest_rows(spec)
+    rows = on_grid(table.time_s, plausible(VITALS, values), spec.step_s, count)
+    kept = np.isfinite(rows).any(axis=1)
+    kept[-1] = True
+    size = rows[:, 1] - rows[:, 2]
+    columns = dict(zip(CUFFLESS, cuffless_rows(rows[:, 0], size)[kept].T, strict=True))
+    time_s = table.time_s[-1] - spec.step_s * np.arange(count)[::-1]
+    notes = (
+        [] if (size > 0).any() else ["with no pulse pressure, this is little better than chance"]
+    )
+    return replace(table, time_s=time_s[kept], columns=columns), notes
 
 
 def _oldest_rows(spec: ModelSpec) -> int:

@@ -15,7 +15,7 @@ from driver_vitals.learning.spec import CHECKSUM, ModelSpec
 
 INPUT, OUTPUT = "rows", "posteriors"
 MAX_MODEL_BYTES = 64 << 20
-SHIPPED_FORECASTS = ("4min", "1h")
+SHIPPED_FORECASTS = ("4min", "1h", "cuffless")
 BLANK_CHECKSUM = "0" * 64
 _FATAL_ONLY = 4  # onnxruntime's log level; its errors reach the user as InputError
 

@@ -35,6 +35,10 @@ class ModelSpec:
     # Channels that count most near one value, each with that centre and a width.
     focus: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     extra: Mapping[str, str] = field(default_factory=dict)  # free metadata
+    # With `rule_rows`, the posterior is held to the side of 0.5 that a threshold rule gives: over
+    # it where the last channel's mean over so many rows is under `rule_cut`.
+    rule_rows: int = 0
+    rule_cut: float = 0.0
 
     def __post_init__(self) -> None:
         _require_names("channels", self.channels, 1, MAX_CHANNELS)
@@ -52,6 +56,10 @@ class ModelSpec:
             raise InputError(f"a forecast has two classes, not {len(self.classes)}")
         if 0 < self.horizon_s < self.step_s:
             raise InputError(f"the horizon must be at least one step, {self.step_s:g} s")
+        if not (0 <= self.rule_rows <= self.rows and math.isfinite(self.rule_cut)):
+            raise InputError(f"the rule needs a finite cut, and at most {self.rows} rows")
+        if self.rule_rows and len(self.classes) != 2:
+            raise InputError("only a model of two classes can be held to a rule")
         if not 0 < self.threshold < 1:
             raise InputError(f"threshold must lie between 0 and 1, not {self.threshold:g}")
 
@@ -96,8 +104,10 @@ _PARSERS: dict[str, Any] = {
     "means": lambda lengths: tuple(map(int, lengths)),
     "spreads": lambda lengths: tuple(map(int, lengths)),
     "focus": lambda focus: {name: tuple(pair) for name, pair in dict(focus).items()},
+    "rule_rows": int,
+    "rule_cut": float,
 }
-_OPTIONAL = {"spreads": "[]", "focus": "{}"}
+_OPTIONAL = {"spreads": "[]", "focus": "{}", "rule_rows": "0", "rule_cut": "0"}
 
 
 def _parse(metadata: Mapping[str, str], name: str) -> Any:

@@ -16,6 +16,7 @@ from driver_vitals.core.signals import Floats
 from driver_vitals.learning.inputs import Normalisation, expand, filtered
 from driver_vitals.learning.recurrence import Labels, log_posteriors, loss_and_gradient
 from driver_vitals.learning.spec import ModelSpec
+from driver_vitals.learning.threshold_rule import held, recent_mean
 
 MAX_NUMBERS = 100_000_000  # held during training, at 8 bytes each
 _INITIAL_SPREAD = 0.1  # enough to tell the states and components apart
@@ -48,7 +49,10 @@ class Network:
         for batch in _batches(len(windows)):
             inputs = self.normalisation.apply(filtered(self.spec, windows[batch]))
             logs[batch] = log_posteriors(self.weights, expand(inputs)).T
-        return np.exp(logs)
+        if not (rows := self.spec.rule_rows):
+            return np.exp(logs)
+        event = held(np.exp(logs[:, 1]), recent_mean(windows, rows), self.spec.rule_cut)
+        return np.column_stack([1 - event, event])
 
 
 def fit(
