@@ -19,8 +19,8 @@ from driver_vitals.learning.hypotension import (
     read_patient,
 )
 from driver_vitals.learning.mining import Samples, draw, splits
-from driver_vitals.learning.runtime import Model
-from driver_vitals.learning.spec import ModelSpec
+from driver_vitals.learning.runtime import MAX_MODEL_BYTES
+from driver_vitals.learning.spec import FORMAT, ModelSpec
 from driver_vitals.learning.tables import classes_of, read_labelled, to_label, usual_step_s
 from driver_vitals.learning.training import Network, TrainingSettings, balanced_shares
 from driver_vitals.recordings.names import to_key
@@ -56,26 +56,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.out.suffix != ".onnx" or arguments.out.is_dir():
         raise InputError(f"--out {arguments.out}: name a file that ends in .onnx")
-    _require_ours(arguments.out)
     if arguments.kind == "vascular":
         from driver_vitals.vascular.training import rebuild
 
+        _require_ours(arguments.out)
         rebuild(arguments.out, TrainingSettings(seed=arguments.seed).seed)
     else:
         settings = TrainingSettings(**{x: getattr(arguments, x) for x in TrainingSettings.rules()})
         train = _train_series if arguments.kind == "series" else _train_recipe
-        export(train(arguments, settings), arguments.out)
+        network = train(arguments, settings)
+        _require_ours(arguments.out)
+        export(network, arguments.out)
     print(f"wrote {arguments.out}")
     return 0
 
 
 def _require_ours(out: Path) -> None:
-    if out.exists() and out.stat().st_size:
-        try:
-            Model(out)
-        except InputError as error:
-            cause = "not a sound model of driver-vitals, so it is not replaced"
-            raise InputError(f"--out {out}: {cause}; move it or choose another name") from error
+    """A damaged model of ours may be replaced too, for rebuilding is its cure."""
+    size = out.stat().st_size if out.is_file() else 0
+    if size and not (size <= MAX_MODEL_BYTES and FORMAT.encode() in out.read_bytes()):
+        raise InputError(
+            f"--out {out}: not a model of driver-vitals, so it is not replaced; "
+            "move it or choose another name"
+        )
 
 
 def _add_series_arguments(parser: argparse.ArgumentParser) -> None:
@@ -128,7 +131,7 @@ def _train_recipe(arguments: argparse.Namespace, settings: TrainingSettings) -> 
         recipe = recipe.with_horizon(arguments.minutes)
     files = patient_files(arguments.data)
     cohort, moments = [read_patient(path, spec.channels) for path in files], None
-    if recipe.rule_rows and recipe.spec.horizon_s == HOUR_AHEAD.spec.horizon_s:
+    if spec.rule_rows and recipe.spec.horizon_s == HOUR_AHEAD.spec.horizon_s:
         moments = labelled_moments(files[0].with_name(LABELS_FILE), spec, cohort)
     return recipe.train(cohort, moments)
 

@@ -48,13 +48,14 @@ _EXTRA = {"trained_on": "ICU patients, not drivers"}
 class Recipe:
     spec: ModelSpec
     settings: TrainingSettings
-    rule_rows: int = 0  # of the threshold rule that the network is held to; 0 for none
 
     def train(self, cohort: Sequence[Series], moments: Samples | None = None) -> Network:
-        """The rule's cut is chosen on the labelled `moments`, or else on the mined ones."""
+        """A rule's cut is chosen anew: on the labelled `moments`, or else on the mined ones."""
         samples = self.draw(cohort)
         network = samples.fit(self.spec, self.settings)
-        return self.hold(network, moments or samples) if self.rule_rows else network
+        if not self.spec.rule_rows:
+            return network
+        return replace(network, spec=replace(self.spec, rule_cut=self.cut(moments or samples)))
 
     def draw(self, cohort: Sequence[Series]) -> Samples:
         samples = draw(self.spec, cohort, self.settings)
@@ -63,10 +64,9 @@ class Recipe:
             samples.windows[::2, :, self.spec.channels.index(STRENGTH)] = NO_STRENGTH
         return samples
 
-    def hold(self, network: Network, moments: Samples) -> Network:
-        level = recent_mean(moments.windows, self.rule_rows)
-        cut = choose_cut(level, moments.labels == 1, moments.series)
-        return replace(network, spec=replace(network.spec, rule_rows=self.rule_rows, rule_cut=cut))
+    def cut(self, moments: Samples) -> float:
+        level = recent_mean(moments.windows, self.spec.rule_rows)
+        return round(choose_cut(level, moments.labels == 1, moments.series), 2)
 
     def with_horizon(self, minutes: int) -> "Recipe":
         return replace(self, spec=replace(self.spec, horizon_s=minutes * STEP_S))
@@ -97,9 +97,10 @@ HOUR_AHEAD = Recipe(
         spreads=(10, 60, 600),
         focus=_FOCUS,
         extra=_EXTRA,
+        rule_rows=RULE_ROWS,
+        rule_cut=73.0,  # mmHg; what training chooses on the Challenge's labelled moments
     ),
     TrainingSettings(sigma=0.1, penalty=1e-3, iterations=60, samples=8000),
-    RULE_ROWS,
 )
 NO_CUFF = Recipe(
     replace(

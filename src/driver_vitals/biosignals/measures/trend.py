@@ -5,6 +5,7 @@ pulse wave's extremes in each 2 s, which hold a beat at any rate from 30 bpm, an
 sudden change is not the report's, which is unpublished.
 """
 
+from dataclasses import replace
 from math import inf, isnan, nan
 
 import numpy as np
@@ -58,13 +59,8 @@ class Trends:
 
     def _fit(self, time_s: float, index: int, beats_only: bool) -> Trend:
         means, slopes = _fit_lines(self._bins, index).tolist()
-        sudden = abs(slopes[_RATE]) * WINDOW_S >= SUDDEN_RATE_BPM
-        if time_s - self._wave_trusted_from_s >= WINDOW_S:
-            swing_change = abs(slopes[_PEAK] - slopes[_TROUGH]) * WINDOW_S
-            sudden |= swing_change > SUDDEN_SWING * (means[_PEAK] - means[_TROUGH])
-            sudden |= abs(slopes[_FREQUENCY]) * WINDOW_S > SUDDEN_FREQUENCY * means[_FREQUENCY]
         valid = not isnan(means[_RATE]) and (beats_only or not isnan(means[_PEAK]))
-        return Trend(
+        trend = Trend(
             time_s=time_s,
             valid=valid,
             peak_mean=means[_PEAK],
@@ -73,8 +69,20 @@ class Trends:
             trough_slope_per_s=slopes[_TROUGH],
             heart_rate_slope_bpm_per_s=slopes[_RATE],
             frequency_slope_hz_per_s=slopes[_FREQUENCY],
-            sudden_change=valid and sudden,
         )
+        is_trusted = time_s - self._wave_trusted_from_s >= WINDOW_S
+        quickened = abs(slopes[_FREQUENCY]) * WINDOW_S > SUDDEN_FREQUENCY * means[_FREQUENCY]
+        sudden = has_rate_turned(trend) or (is_trusted and (has_wave_turned(trend) or quickened))
+        return replace(trend, sudden_change=valid and sudden)
+
+
+def has_rate_turned(trend: Trend) -> bool:
+    return abs(trend.heart_rate_slope_bpm_per_s) * WINDOW_S >= SUDDEN_RATE_BPM
+
+
+def has_wave_turned(trend: Trend) -> bool:
+    change = abs(trend.peak_slope_per_s - trend.trough_slope_per_s) * WINDOW_S
+    return change > SUDDEN_SWING * (trend.peak_mean - trend.trough_mean)
 
 
 @kernel

@@ -11,14 +11,15 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from driver_vitals.core.signals import Floats
-from driver_vitals.learning.hypotension import Recipe
+from driver_vitals.learning.hypotension import RULE_ROWS, Recipe
 from driver_vitals.learning.inputs import filtered
 from driver_vitals.learning.mining import Samples, splits
 from driver_vitals.learning.series import Flags, Indices
+from driver_vitals.learning.threshold_rule import held, recent_mean
 
 FOLDS = 5
-RULE_ROWS = 12
 NETWORK, LOGISTIC, RULE = "R-LLGMN", "logistic regression", "threshold rule"
+HELD = "R-LLGMN held to the rule, as shipped"
 EVEN_ODDS = 0.5  # where methods are compared, whatever threshold a model is shipped with
 _LOGISTIC_C = 0.05
 _RESAMPLINGS = 300
@@ -35,7 +36,8 @@ Method = Callable[[Recipe, Samples], Fitted]
 
 
 def network(recipe: Recipe, samples: Samples) -> Fitted:
-    fitted = samples.fit(recipe.spec, recipe.settings)
+    """The network alone, even where its recipe holds it to the rule."""
+    fitted = samples.fit(replace(recipe.spec, rule_rows=0), recipe.settings)
     return Fitted(lambda windows: fitted.posteriors(windows)[:, 1], EVEN_ODDS)
 
 
@@ -68,11 +70,19 @@ def rule(_: Recipe, samples: Samples) -> Fitted:
     return Fitted(lambda windows: -recent_pressure_mmhg(windows), cuts[np.argmax(true - false)])
 
 
+def rule_at(cut_mmhg: float) -> Fitted:
+    return Fitted(lambda windows: -recent_pressure_mmhg(windows), np.nextafter(-cut_mmhg, 0))
+
+
+def held_at(cut_mmhg: float, fitted: Fitted) -> Fitted:
+    return Fitted(lambda x: held(fitted.score(x), recent_pressure_mmhg(x), cut_mmhg), EVEN_ODDS)
+
+
 METHODS: dict[str, Method] = {NETWORK: network, LOGISTIC: logistic, RULE: rule}
 
 
 def recent_pressure_mmhg(windows: Floats) -> Floats:
-    return windows[:, -RULE_ROWS:, -1].mean(axis=1)
+    return recent_mean(windows, RULE_ROWS)
 
 
 @dataclass(frozen=True, eq=False)

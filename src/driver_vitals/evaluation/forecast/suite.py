@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from driver_vitals.comparison.tables import Table
+from driver_vitals.core.errors import InputError
 from driver_vitals.evaluation.forecast.alarms import alarm_table, calibration_table, watch
 from driver_vitals.evaluation.forecast.methods import (
-    EVEN_ODDS,
+    FOLDS,
+    HELD,
     METHODS,
     NETWORK,
     RULE,
@@ -17,31 +19,34 @@ from driver_vitals.evaluation.forecast.methods import (
     Fitted,
     answer,
     fit_folds,
+    held_at,
     interval,
     kaneko_network,
     network,
     recent_pressure_mmhg,
+    rule,
+    rule_at,
 )
 from driver_vitals.learning.hypotension import (
     HOUR_AHEAD,
     LABELS_FILE,
     MINUTES_AHEAD,
-    STEP_S,
+    NO_CUFF,
     Recipe,
+    labelled_moments,
     patient_files,
     read_patient,
+    without_cuff,
 )
 from driver_vitals.learning.mining import Samples, Series, draw
+from driver_vitals.learning.relative import NO_STRENGTH
 from driver_vitals.learning.series import Flags, windows_at
-from driver_vitals.recordings.options import ReadOptions
-from driver_vitals.recordings.text.tables import TextTable
 
 # The report's accuracy in percent, 1 to 10 minutes ahead: other patients, leave-one-event-out.
 REPORT_ACCURACY = (97.1, 94.2, 95.7, 94.2, 91.3, 92.8, 91.3, 88.4, 85.5, 79.7)
 _NEAR_MMHG = 70.0
 _QUIET_ROWS = 60
 _HISTORY_ROWS = (6, 12, 30, 60)
-_THRESHOLDS = (0.4, 0.5, 0.6, 0.7)
 _QUICK_EVERY, _QUICK_SAMPLES = 4, 300
 _REAL = "real ICU patients, split by patient"
 
@@ -57,9 +62,17 @@ class Trial:
 
     @classmethod
     def of(cls, recipe: Recipe, cohort: Sequence[Series]) -> "Trial":
-        samples = draw(recipe.spec, cohort, recipe.settings)
+        samples = recipe.draw(cohort)
         models = {x: fit_folds(fit, recipe, samples, samples.series) for x, fit in METHODS.items()}
         return cls(recipe, cohort, samples, models)
+
+    def held(self, moments: Samples) -> "Trial":
+        """With the shipped method too. It and the rule take their cut from the others' moments."""
+        networks = self.models[NETWORK]
+        cuts = {x: self.recipe.cut(moments[moments.series % FOLDS != x]) for x in networks}
+        rules = {fold: rule_at(cut) for fold, cut in cuts.items()}
+        shipped = {fold: held_at(cut, networks[fold]) for fold, cut in cuts.items()}
+        return replace(self, models={**self.models, RULE: rules, HELD: shipped})
 
     def answers(self, samples: Samples) -> dict[str, Answers]:
         return {name: answer(folds, samples, samples.series) for name, folds in self.models.items()}
@@ -71,19 +84,22 @@ class Trial:
     def running_tables(self, title: str) -> list[Table]:
         watches = watch(self.recipe.spec, self.cohort, self.models)
         alarms = alarm_table(title, self.recipe.spec, watches)
-        return [alarms, calibration_table(title, watches[NETWORK])]
+        return [alarms, calibration_table(title, watches.get(HELD, watches[NETWORK]))]
 
 
 def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
     files = patient_files(data)[:: _QUICK_EVERY if quick else 1]
-    minutes, hour = (_smaller(x) if quick else x for x in (MINUTES_AHEAD, HOUR_AHEAD))
+    recipes = MINUTES_AHEAD, HOUR_AHEAD, NO_CUFF
+    minutes, hour, no_cuff = (_smaller(x) if quick else x for x in recipes)
     cohort = [read_patient(path, minutes.spec.channels) for path in files]
     shipped = minutes.spec.horizon_rows
     leads = [shipped] if quick else range(1, len(REPORT_ACCURACY) + 1)
     trials = {lead: Trial.of(minutes.with_horizon(lead), cohort) for lead in leads}
     pressures = [replace(series, rows=series.rows[:, -1:]) for series in cohort]
-    hour_trial = Trial.of(hour, pressures)
-    moments = _labelled_moments(files[0].with_name(LABELS_FILE), hour, pressures)
+    labels = files[0].with_name(LABELS_FILE)
+    if (moments := labelled_moments(labels, hour.spec, pressures)) is None:
+        raise InputError(f"{labels}: no forecast times of patients with and without an episode")
+    hour_trial = Trial.of(hour, pressures).held(moments)
     return [
         _four_minute_table(trials[shipped]),
         _negatives_table(trials[shipped]),
@@ -92,26 +108,14 @@ def run_suite(data: Path, out: Path | None, quick: bool) -> list[Table]:
         *trials[shipped].running_tables("Four minutes"),
         _labelled_table(hour_trial.answers(moments)),
         _method_table("One hour: mined moments", hour_trial.answers(hour_trial.samples)),
-        _threshold_table(hour_trial),
         *hour_trial.running_tables("One hour"),
         _history_table(trials[shipped], hour_trial),
+        *_cuffless_tables(no_cuff, cohort),
     ]
 
 
 def _smaller(recipe: Recipe) -> Recipe:
     return replace(recipe, settings=replace(recipe.settings, samples=_QUICK_SAMPLES))
-
-
-def _labelled_moments(path: Path, recipe: Recipe, cohort: Sequence[Series]) -> Samples:
-    """The window that ends with the last reading before each patient's forecast time."""
-    table = TextTable(path, ReadOptions())
-    numbers = table.read_whole([table.find(x, "labels") for x in ("t0_s", "episode_within_hour")])
-    moments = dict(zip(table.texts(table.find("record", "labels")), numbers, strict=True))
-    patients = np.array([i for i, series in enumerate(cohort) if series.name in moments])
-    t0_s, labels = np.array([moments[cohort[i].name] for i in patients], dtype=np.intp).T
-    pasts = [cohort[i].rows[: int(t0_s[k] / STEP_S)] for k, i in enumerate(patients)]
-    windows = [windows_at(recipe.spec, x, np.flatnonzero(np.isfinite(x))[-1:]) for x in pasts]
-    return Samples(np.concatenate(windows), labels, patients, np.full(len(labels), np.nan))
 
 
 def _four_minute_table(trial: Trial) -> Table:
@@ -123,11 +127,26 @@ def _four_minute_table(trial: Trial) -> Table:
 
 
 def _labelled_table(answers: dict[str, Answers]) -> Table:
-    found = answers[NETWORK]
-    cut = {name: one.cut_at_median() for name, one in answers.items()}
-    title = f"One hour: the {len(found.truth)} labelled moments, whose median score is "
-    title += f"{np.median(found.scores):.2f}"
-    return _method_table(title, {**cut, f"{NETWORK}, from {EVEN_ODDS}": found})
+    count = len(answers[NETWORK].truth)
+    cut = {f"{NETWORK}, from the median score": answers[NETWORK].cut_at_median()}
+    return _method_table(f"One hour: the {count} labelled moments", {**answers, **cut})
+
+
+def _cuffless_tables(recipe: Recipe, cohort: Sequence[Series]) -> list[Table]:
+    """The rule here is a weak pulse: the last channel is the strength."""
+    trial = Trial.of(recipe, [without_cuff(series) for series in cohort])
+    samples = draw(recipe.spec, trial.cohort, recipe.settings)
+    models = {**trial.models, RULE: fit_folds(rule, recipe, samples, samples.series)}
+    trial = replace(trial, samples=samples, models=models)
+    samples = trial.at_full_lead()
+    sizeless = replace(samples, windows=samples.windows * [1, 0] + [0, NO_STRENGTH])
+    answers = trial.answers(samples)
+    answers[f"{NETWORK}, given no strength"] = trial.answers(sizeless)[NETWORK]
+    watches = watch(recipe.spec, trial.cohort, {NETWORK: models[NETWORK]})
+    return [
+        _method_table("No cuff, four minutes ahead", answers),
+        alarm_table("No cuff", recipe.spec, watches),
+    ]
 
 
 def _method_table(title: str, answers: dict[str, Answers]) -> Table:
@@ -136,13 +155,13 @@ def _method_table(title: str, answers: dict[str, Answers]) -> Table:
     return Table(f"{title} ({_REAL}; 95 % intervals)", header, rows)
 
 
-def _figures(found: Answers, rule: Answers) -> list[str]:
+def _figures(found: Answers, plain: Answers) -> list[str]:
     low, high = 100 * interval(found, lambda chosen: found[chosen].accuracy)
     accuracy = f"{_percent(found.accuracy)} ({low:.0f} to {high:.0f})"
     gain = ""
-    if found is not rule:
-        low, high = interval(found, lambda chosen: found[chosen].auroc - rule[chosen].auroc)
-        gain = f"{found.auroc - rule.auroc:+.3f} ({low:+.3f} to {high:+.3f})"
+    if found is not plain:
+        low, high = interval(found, lambda chosen: found[chosen].auroc - plain[chosen].auroc)
+        gain = f"{found.auroc - plain.auroc:+.3f} ({low:+.3f} to {high:+.3f})"
     rates = map(_percent, (found.sensitivity, found.specificity))
     return [accuracy, *rates, f"{found.auroc:.3f}", gain]
 
@@ -200,16 +219,6 @@ def _split_table(trial: Trial) -> Table:
     return Table(title, ["negatives", "leave one patient out", "leave one event out"], rows)
 
 
-def _threshold_table(trial: Trial) -> Table:
-    found, rows = trial.answers(trial.samples)[NETWORK], []
-    for threshold in sorted({trial.recipe.spec.threshold, *_THRESHOLDS}):
-        cut = replace(found, positive=found.scores >= threshold)
-        figures = map(_percent, (cut.accuracy, cut.sensitivity, cut.specificity))
-        rows.append([str(threshold), *figures])
-    header = ["threshold", "accuracy", "sensitivity", "specificity"]
-    return Table(f"One hour: mined moments, by threshold ({_REAL})", header, rows)
-
-
 def _history_table(minutes: Trial, hour: Trial) -> Table:
     """As in a short file, or early in a drive."""
     rows = [
@@ -225,7 +234,7 @@ def _by_history(trial: Trial, samples: Samples) -> Iterator[str]:
         end = np.array([count - 1])
         windows = [windows_at(trial.recipe.spec, x[-count:], end) for x in samples.windows]
         short = replace(samples, windows=np.concatenate(windows))
-        yield _both(answer(trial.models[NETWORK], short, short.series))
+        yield _both(answer(trial.models.get(HELD, trial.models[NETWORK]), short, short.series))
 
 
 def _never_ill(trial: Trial, samples: Samples) -> Flags:

@@ -11,6 +11,10 @@ from driver_vitals.risk.settings import RiskSettings
 
 UNEVEN_STEP = 0.12
 IRREGULAR_SHARE, REGULAR_SHARE = 0.55, 0.3  # of uneven steps: where the finding starts and ends
+# A loose strap counts muscle and cloth as beats, down to its own dead time of 0.25 s, and misses
+# true ones. The AV node passes no beat sooner than this, and fibrillation seldom jumps so far.
+REFRACTORY_S, WIDEST_JUMP = 0.32, 2.5
+ARTEFACT_SHARE = 0.06  # of the intervals; with more, their unevenness is the sensor's
 _IRREGULAR_BEATS = 60
 _STALE_S = 4.0
 
@@ -24,7 +28,7 @@ class IrregularRhythm(Rule):
 
     def __init__(self, settings: RiskSettings | None = None) -> None:
         super().__init__(settings)
-        self._share = 0.0
+        self._share = self._artefacts = 0.0
         self._interval_s, self._time_s = nan, -inf
         self.finding: Finding | None = None
 
@@ -36,8 +40,12 @@ class IrregularRhythm(Rule):
 
     def add(self, beat: Beat) -> None:
         if beat.time_s - self._time_s < _STALE_S:
-            uneven = abs(beat.interval_s - self._interval_s) > UNEVEN_STEP * self._interval_s
+            shorter_s, longer_s = sorted((beat.interval_s, self._interval_s))
+            is_artefact = shorter_s < REFRACTORY_S or longer_s > WIDEST_JUMP * shorter_s
+            self._artefacts += (is_artefact - self._artefacts) / _IRREGULAR_BEATS
+            uneven = longer_s - shorter_s > UNEVEN_STEP * self._interval_s and not is_artefact
             self._share += (uneven - self._share) / _IRREGULAR_BEATS
             limit = REGULAR_SHARE if self.finding else IRREGULAR_SHARE
-            self.finding = self._FINDING if self._share > limit else None
+            is_credible = self.finding is not None or self._artefacts < ARTEFACT_SHARE
+            self.finding = self._FINDING if is_credible and self._share > limit else None
         self._interval_s, self._time_s = beat.interval_s, beat.time_s

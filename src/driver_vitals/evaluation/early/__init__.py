@@ -1,0 +1,1 @@
+"""The warnings before a collapse, and how often they are given for nothing."""
