@@ -10,7 +10,7 @@ import onnx
 import pytest
 
 from driver_vitals.core.errors import InputError
-from driver_vitals.learning.hypotension import HOUR_AHEAD, MINUTES_AHEAD
+from driver_vitals.learning.hypotension import HOUR_AHEAD, MINUTES_AHEAD, NO_CUFF
 from driver_vitals.learning.runtime import Model, shipped_path
 from driver_vitals.learning.spec import CHECKSUM, ModelSpec
 from support.trends import small_model
@@ -109,7 +109,7 @@ def test_running_needs_onnxruntime_alone_on_one_thread_with_no_spinning_or_telem
     script = """
 import os, sys
 from driver_vitals.risk.scores.forecast import Forecaster
-options = Forecaster()._model._session.get_session_options()
+options = Forecaster()._feeds[0]._model._session.get_session_options()
 print(*{"onnx", "scipy", "sklearn", "pandas", "numba"} & sys.modules.keys(), end="")
 print(options.intra_op_num_threads, options.inter_op_num_threads, end=" ")
 for pool in ("intra", "inter"):
@@ -121,7 +121,9 @@ print(os.environ["ORT_DISABLE_TELEMETRY"])
     assert printed.split() == ["1", "1", "0", "0", "1"]
 
 
-@pytest.mark.parametrize(("name", "recipe"), [("4min", MINUTES_AHEAD), ("1h", HOUR_AHEAD)])
+@pytest.mark.parametrize(
+    ("name", "recipe"), [("4min", MINUTES_AHEAD), ("1h", HOUR_AHEAD), ("cuffless", NO_CUFF)]
+)
 def test_a_shipped_model_has_its_recipes_spec_and_a_card(name, recipe):
     assert Model(shipped_path(name)).spec == recipe.spec
     card = shipped_path(name).with_suffix(".md").read_text()

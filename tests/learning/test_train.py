@@ -99,6 +99,13 @@ def test_a_mistake_is_explained_and_the_old_model_is_kept(train, drives, out, fl
     assert out.read_text() == "the old model"
 
 
+def test_a_file_that_is_no_model_of_ours_is_not_replaced(train, drives, out):
+    out.parent.mkdir()
+    out.write_text("somebody else's network")
+    assert "not replaced" in train("series", *drives, "--folds", 0, status=2)
+    assert out.read_text() == "somebody else's network"
+
+
 def test_spellings_of_a_label_are_one_class():
     cells = ("Shock", " shock.", "1.0", "1", "None", "n/a")
     assert [*map(to_label, cells)] == ["shock", "shock", "1", "1", "none", ""]
@@ -117,7 +124,7 @@ def test_a_recipe_finds_the_episodes_in_a_folder_of_trends_by_itself(train, tmp_
     assert (Model(out).spec.horizon_s, Model(out).spec.threshold) == (600, 0.8)
 
 
-@pytest.mark.parametrize("name", ["4min", "1h"])
+@pytest.mark.parametrize("name", ["4min", "1h", "cuffless"])
 def test_the_cards_command_rebuilds_the_shipped_model(train, data, out, name):
     train(name, "--data", data)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from driver_vitals.biosignals.events import TICK_S, SignalQuality, Variability, Vitals
+from driver_vitals.biosignals.events import TICK_S, Beat, SignalQuality, Variability, Vitals
 from driver_vitals.core.errors import InputError
 from driver_vitals.learning.prediction import forecast
 from driver_vitals.learning.runtime import Model, shipped_path
@@ -48,8 +48,39 @@ def test_there_is_no_forecast_before_the_sixth_minute():
     assert [isnan(found) for found in drive(Forecaster(), STEADY)] == [True] * 5 + [False] * 3
 
 
-def test_there_is_no_forecast_without_a_cuff_reading():
-    assert all(map(isnan, drive(Forecaster(), STEADY, valid=lambda _: False)))
+def test_without_a_cuff_reading_the_cuffless_model_answers_with_its_own_threshold():
+    forecaster = Forecaster()
+    found = drive(forecaster, STEADY, valid=lambda _: False)
+    assert [isnan(probability) for probability in found] == [True] * 5 + [False] * 3
+    assert found[-1] < forecaster.threshold == Model(shipped_path("cuffless")).spec.threshold
+    drive(forecaster, STEADY)
+    assert forecaster.threshold == Model(shipped_path("4min")).spec.threshold
+
+
+def cuffless(rates_bpm, sizes, moved_s=nan):
+    forecaster = Forecaster()
+    for second in range(60 * len(sizes) + 1):
+        minute = min(second // 60, len(sizes) - 1)
+        beats = (Beat(second, second, amplitude=sizes[minute]),)
+        signal = SignalQuality(movement=second == moved_s)
+        forecaster.process(Vitals(second, signal, beats, heart_rate_bpm=rates_bpm[minute]), [])
+    return forecaster.probability
+
+
+def test_the_cuffless_forecast_is_that_of_predict_in_any_unit_of_size():
+    random = np.random.default_rng(0)
+    rates_bpm, sizes = random.normal(80, 3, 70), np.linspace(50, 30, 70) + random.normal(0, 2, 70)
+    columns = {"hr_bpm": rates_bpm, "sbp_mmhg": 70 + sizes, "dbp_mmhg": np.full(70, 70.0)}
+    table = TrendTable(60.0 * np.arange(70), columns)
+    expected = forecast(Path(), table, Model(shipped_path("cuffless"))).probability
+    assert cuffless(rates_bpm, sizes / 1000) == pytest.approx(expected)
+
+
+def test_a_pulse_that_is_smaller_after_a_movement_is_not_a_weaker_one():
+    rates_bpm, sizes = np.full(20, 70.0), np.repeat([2.0, 1.0], 10)
+    steady = cuffless(rates_bpm, np.ones(20))
+    assert cuffless(rates_bpm, sizes, moved_s=600) == pytest.approx(steady)
+    assert cuffless(rates_bpm, sizes) > steady
 
 
 def test_a_few_seconds_of_wrong_pressure_change_nothing():
@@ -57,7 +88,8 @@ def test_a_few_seconds_of_wrong_pressure_change_nothing():
 
 
 def test_a_minute_with_hardly_any_signal_suspends_the_forecast_until_the_next():
-    found = drive(Forecaster(), STEADY, valid=lambda time_s: not 365 < time_s < 415)
+    forecaster = Forecaster(shipped_path("4min"))
+    found = drive(forecaster, STEADY, valid=lambda time_s: not 365 < time_s < 415)
     assert [isnan(probability) for probability in found[5:]] == [False, True, False]
 
 

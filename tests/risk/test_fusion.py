@@ -26,8 +26,10 @@ def test_the_forecast_advises_a_break_and_no_more():
     assert story.now.cause is Cause.PREDICTED_DETERIORATION and not story.dangers
 
 
-def test_without_a_cuff_there_is_no_forecast():
-    assert not Story().beats(1200).risks[-1].forecast_valid
+def test_without_a_cuff_a_steady_driver_gets_a_forecast_and_no_caution():
+    story = Story().beats(480)
+    assert story.risks[-1].forecast_valid
+    assert story.now.level is Level.NORMAL
 
 
 def test_a_model_that_does_not_fit_is_refused_at_start(tmp_path):

@@ -40,8 +40,8 @@ def test_fast_atrial_fibrillation_with_its_smaller_beats_is_caution(driver):
     assert (driver.now.level, driver.now.cause) == (Level.CAUTION, Cause.ODD_RHYTHM)
 
 
-def test_an_irregular_rhythm_at_an_ordinary_rate_is_caution_until_it_settles(driver):
-    assert driver.beats(180, 85, scatter=0.22).now.cause is Cause.ODD_RHYTHM
+def test_an_irregular_rhythm_at_an_ordinary_rate_is_a_caution_that_ends(driver):
+    assert driver.beats(110, 85, scatter=0.22).now.cause is Cause.ODD_RHYTHM
     assert driver.beats(120).now.level is Level.NORMAL
 
 

@@ -17,13 +17,16 @@ from driver_vitals.risk.settings import RiskSettings
 
 NOW_S = 15.0  # more than one of the 10 s waves that rate and pressure have in anyone upright
 CREST_S, CREST_SHARE = 120.0, 0.75  # the rate's crest: its upper quartile in this span before now
-BEFORE_S = 180.0  # the pulse's size before: its median in this span, which ends a minute ago
-BEFORE_AGO_S = 60.0
-FULL_S, FULL_SHARE = 1500.0, 0.8  # its full size: blood may pool for twenty minutes first
-# Shares of rate and size. The reflex mainly widens the vessels, or mainly slows the heart.
-WEAKENING = (0.87, 0.82)  # of the crest, and of the size before
-SLOWING = (0.76, 0.85)  # of the crest, and of the full size
-UNFILLED = 1.05  # of the size before: the slower heart beats no harder
+BEFORE_S, BEFORE_AGO_S = 180.0, 60.0  # the size before: its median in this span, this long ago
+USUAL_S = 1500.0  # usual figures are medians over this; blood may pool for twenty minutes first
+FULL_SHARE = 0.8  # the pulse's full size is this quantile of that span
+RISEN = 0.95  # the crest over the rate before it; a rate that only sinks is recovery from effort
+TURNED = 0.86  # of the crest; the 10 s waves alone reach this, but with a growing pulse
+# Either the reflex mainly widens the vessels: this share of the size before, and of the usual size.
+WEAKENED = 0.83
+# Or it mainly slows the heart, whose pulse is weak already and gains little from filling longer.
+LEAST_OUTPUT = 0.6  # rate over crest, times size over full size; 0.76 is the least in controls
+WEAK, UNFILLED, SLOW = 0.88, 1.15, 0.9  # of the full size, the size before, and the usual rate
 HALVED = 0.55  # of the rate one step earlier: the detector has dropped every other beat
 RECOVERED_SIZE = 1.2  # times the size at which the finding began
 HOLD_S = 30.0  # the finding outlasts its evidence, as a faint does
@@ -32,7 +35,7 @@ HOLD_S = 30.0  # the finding outlasts its evidence, as a faint does
 class FaintNear(Rule):
     def __init__(self, settings: RiskSettings | None = None) -> None:
         super().__init__(settings)
-        self._rates, self._sizes = History(CREST_S + NOW_S), History(FULL_S)
+        self._rates, self._sizes = History(USUAL_S), History(USUAL_S)
         self._shifted_s, self._unshifted_size = inf, nan
         self._found_s, self._found_size = -inf, nan
         self._finding: Finding | None = None
@@ -40,6 +43,7 @@ class FaintNear(Rule):
     def process(self, seen: Observation) -> Finding | None:
         now_s = seen.time_s
         if seen.unwatched:
+            self._rates.clear()
             self._sizes.clear()
             self._shifted_s, self._finding = inf, None
         if seen.shifted:
@@ -71,12 +75,16 @@ class FaintNear(Rule):
         slowed = rate_bpm / crest_bpm
         if size > RECOVERED_SIZE * self._found_size:
             self._finding, self._found_size = None, nan
-        if not slowed <= WEAKENING[0] or self._has_halved():
+        if not slowed <= TURNED or not self._has_risen(crest_bpm) or self._has_halved():
             return
         before = size / self._sizes.level(BEFORE_S, BEFORE_AGO_S, least_s=2 * NOW_S)
-        full = size / self._sizes.level(FULL_S, share=FULL_SHARE, least_s=BEFORE_AGO_S)
-        if before <= WEAKENING[1] or (
-            slowed <= SLOWING[0] and full <= SLOWING[1] and before <= UNFILLED
+        usual, full = (
+            size / self._sizes.level(USUAL_S, share=share, least_s=BEFORE_AGO_S)
+            for share in (0.5, FULL_SHARE)
+        )
+        is_slow = rate_bpm <= SLOW * self._rates.level(USUAL_S, least_s=CREST_S)
+        if (before <= WEAKENED and usual <= WEAKENED) or (
+            slowed * full <= LEAST_OUTPUT and full <= WEAK and before <= UNFILLED and is_slow
         ):
             if self._finding is None:
                 self._found_size = size
@@ -91,6 +99,9 @@ class FaintNear(Rule):
 
     def _crest_bpm(self) -> float:
         return self._rates.level(CREST_S, NOW_S, CREST_SHARE, least_s=CREST_S / 3)
+
+    def _has_risen(self, crest_bpm: float) -> bool:
+        return crest_bpm >= RISEN * self._rates.level(USUAL_S, CREST_S, least_s=NOW_S)
 
     def _has_halved(self) -> bool:
         rates = self._rates.values(CREST_S)
