@@ -59,7 +59,7 @@ class ImuSampler:
             del self._held[: -2 * CHECK_READINGS]
             return []
         runs: list[tuple[int, list[Row]]] = []
-        for lost, row in (pair for row in self._held for pair in self._losses.process(0, row)):
+        for lost, row in (pair for held in self._held for pair in self._losses.process(0, held)):
             if lost or not runs:
                 runs.append((lost, []))
             runs[-1][1].append(row[1:])

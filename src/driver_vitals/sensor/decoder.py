@@ -116,8 +116,6 @@ class SensorDecoder:
         self._held += _joined(runs)
         return blocks if self.rate.is_waiting else blocks + self._release()
 
-    feed = process
-
     def problem(self, now_s: float) -> str:
         """Why no trustworthy samples come; empty if they do."""
         settings = self._settings

@@ -43,5 +43,3 @@ class Deframer:
         self.skipped_bytes += start - used
         self._pending = data[start:]
         return payloads
-
-    feed = process

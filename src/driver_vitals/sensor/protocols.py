@@ -105,8 +105,6 @@ class BinaryParser(_FrameParser):
             self._expected = counter + len(samples)
         return runs
 
-    feed = process
-
 
 class StreamParser(_FrameParser):
     """The TCP stream of sample blocks."""
@@ -123,8 +121,6 @@ class StreamParser(_FrameParser):
             else:
                 blocks.append(block)
         return blocks
-
-    feed = process
 
     @staticmethod
     def _block(payload: bytes) -> SignalBlock | None:

@@ -105,7 +105,7 @@ class StrapLink:
 
 
 async def _connected_straps(bleak: Any) -> list[Any]:
-    """BlueZ keeps the connection of a program that was killed, and such a strap is not in a scan."""
+    """BlueZ keeps the connection of a program that was killed, and no scan finds that strap."""
     if sys.platform != "linux":
         return []
     from dbus_fast import BusType, Message, MessageType, unpack_variants

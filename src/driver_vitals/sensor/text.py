@@ -70,8 +70,6 @@ class TextParser:
         blocks = ((lost, np.array(rows)[:, kept]) for lost, rows in runs)
         return [Run(lost, np.where(np.isfinite(x) & is_sure, x, np.nan)) for lost, x in blocks]
 
-    feed = process
-
     def _read(self, line: bytes) -> None:
         row = parse_line(line)
         self._lines += not line.startswith(b"#")
