@@ -5,9 +5,11 @@ from math import nan, sin
 
 import pytest
 
+from driver_vitals.controls.events import Activity, Driving
 from driver_vitals.controls.monitor import ControlsMonitor
 from driver_vitals.core.errors import InputError
 from driver_vitals.response.events import Fault, Outcome, Question, State, Trigger, VehicleState
+from driver_vitals.response.in_step import InStep
 from driver_vitals.response.journal import Journal
 from driver_vitals.response.policy import Policy
 from driver_vitals.response.rehearsal import OfflineResponder
@@ -258,3 +260,14 @@ def test_the_offline_responder_decides_when_the_stepped_one_does():
     offline.finish(60)
     assert [change.state for change in offline.changes] == ["monitoring", *drive.story, "holding"]
     assert [change.time_s for change in offline.changes[1:4]] == pytest.approx(times_s, abs=TICK_S)
+
+
+def test_in_a_fast_run_the_controls_wait_for_the_alerts_unless_those_end_or_loop():
+    in_step, at = InStep(), {time_s: Driving(time_s, Activity.DRIVING) for time_s in range(200)}
+    in_step.add_alert(10, wall_s=0)
+    assert in_step.add_driving(at[11], 0) == in_step.add_driving(at[12], 0) == []
+    assert in_step.add_alert(11, 0) == [at[11]]
+    assert in_step.add_driving(at[13], wall_s=2) == [at[12], at[13]]
+    in_step.add_alert(13, 2)
+    assert in_step.add_driving(at[14], 2) == [] and in_step.add_alert(0, 2) == [at[14]]
+    assert in_step.add_driving(at[100], 2) == [at[100]]

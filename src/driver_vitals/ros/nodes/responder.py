@@ -14,6 +14,7 @@ from driver_vitals.controls.events import Driving
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.storage import state_directory
 from driver_vitals.response.events import Fault, Response, State
+from driver_vitals.response.in_step import InStep
 from driver_vitals.response.journal import Journal
 from driver_vitals.response.monitors import words
 from driver_vitals.response.policy import Actuation, Policy, Reply, Status
@@ -50,6 +51,7 @@ class ResponderNode(StageNode):
         self._publish_check = self.output("check")
         self._response = Response(State.MONITORING)
         self._published_s = -inf
+        self._in_step = InStep()
         self.every(pace.wall_period_s(self._adapter.PERIOD_S), self._step)
         self._listen()
         self._serve()
@@ -120,13 +122,20 @@ class ResponderNode(StageNode):
         return answer
 
     def _on_alert(self, alert: Alert) -> None:
+        self._judge_driving(self._in_step.add_alert(alert.time_s, time.monotonic()))
         self._journal.vitals.add_alert(alert)
         self._policy.observe_alert(alert, self._now_s())
         self._react()
 
     def _on_driving(self, driving: Driving) -> None:
-        self._policy.observe_driving(driving, self._now_s())
-        self._react()
+        is_fast = self._time_scale > 1  # never with a real vehicle
+        due = self._in_step.add_driving(driving, time.monotonic()) if is_fast else [driving]
+        self._judge_driving(due)
+
+    def _judge_driving(self, reports: list[Driving]) -> None:
+        for report in reports:
+            self._policy.observe_driving(report, self._now_s())
+            self._react()
 
     def _on_steering(self, message: Any) -> None:
         self._policy.observe_steering(message.data, self._now_s())
