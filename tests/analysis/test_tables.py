@@ -3,11 +3,13 @@
 from contextlib import ExitStack
 from math import nan
 
+import numpy as np
 import pandas as pd
 
 from driver_vitals.analysis import drive_report, responses
 from driver_vitals.analysis.outputs import DriveTables, History
 from driver_vitals.analysis.reference import Reference
+from driver_vitals.analysis.traces import Waves
 from driver_vitals.biosignals.events import SignalQuality, Vitals
 from driver_vitals.biosignals.measures.body_trends import BodyTrends
 from driver_vitals.biosignals.sources.events import (
@@ -17,6 +19,7 @@ from driver_vitals.biosignals.sources.events import (
     SourceState,
 )
 from driver_vitals.controls.events import Activity, Driving, Reason
+from driver_vitals.core.signals import SignalBlock
 from driver_vitals.response.events import Check, Outcome, Response, State
 from driver_vitals.risk.events import Alert, Cause, Level
 from driver_vitals.risk.scores.events import Drowsiness, KnownCondition
@@ -69,6 +72,14 @@ def test_sources_and_a_known_condition_get_rows_strips_and_panels(tmp_path):
     panels = {panel.title: panel for panel in drive_report.vital_panels(history, Reference())}
     rates = {line.name: set(line.values) for line in panels["Heart rate by source"].lines}
     assert rates == {"seat": {60}, "ecg": {61}}
+
+
+def test_a_source_beside_the_seat_is_drawn_from_the_drives_start():
+    ramp = np.arange(-150.0, 150)[:, None]
+    blocks = [SignalBlock(("ecg",), 100, at - 150, ramp[at : at + 100]) for at in (0, 100, 200)]
+    waves = Waves()
+    assert list(waves.tap(blocks)) == blocks
+    assert waves.channels["ecg"].values.tolist() == list(range(150))
 
 
 def test_the_seat_alone_has_no_table_of_sources(tmp_path):

@@ -15,7 +15,8 @@ from driver_vitals.cli import main
 from support.pages import DOCS, code_blocks
 
 WITH_EXAMPLES = [
-    *("analyze", "read_results", "Drive"),
+    *("analyze", "read_results", "Drive", "open_recording", "ReadOptions", "Chain", "SignalBlock"),
+    *("ExtractorSettings", "PressureSettings", "RiskSettings", "Rule", "Detector"),
 ]
 
 
@@ -52,7 +53,7 @@ def test_the_examples_of_the_page_run(notebook, capsys):
         exec(block, names)
     assert "PULSE_LOST" in capsys.readouterr().out
     labels = [axes.get_ylabel() for axes in names["figure"].axes]
-    assert labels[:2] == ["alert", "heart rate\nbpm"] and "pressure\nmmHg" in labels
+    assert labels[:3] == ["alert", "responder", "heart rate\nbpm"] and "pressure\nmmHg" in labels
     assert (notebook / "results/seat/report.html").is_file()
 
 
@@ -67,6 +68,17 @@ def test_a_path_a_data_frame_and_the_command_give_the_same_tables(notebook):
         for name in ("beats", "vitals", "alerts", "responses"):
             pd.testing.assert_frame_equal(getattr(drive, name), getattr(expected, name))
     assert {path.name for path in notebook.iterdir()} <= {"drive", "out", "state"}
+
+
+def test_controls_that_go_still_bring_a_check_and_a_stop(notebook):
+    time_s = np.arange(0, 60, 0.05)
+    wheel_deg = np.where(time_s < 10, 6 * np.sin(time_s * 2), 0).round(1)
+    wheel_deg += np.random.default_rng(0).integers(0, 2, len(time_s)) / 10  # the sensor is alive
+    controls = pd.DataFrame({"time_s": time_s, "steering_deg": wheel_deg, "speed_mps": 20.0})
+    drive = dv.analyze("drive/seat.csv", controls=controls)
+    story = ["monitoring", "checking", "warning", "decelerating"]
+    assert drive.responses.state.tolist()[:4] == story
+    assert drive.responses.time_s[3] == drive.summary["first_braking_s"] < 45
 
 
 def test_a_drive_with_no_beat_has_the_usual_types_and_can_be_plotted(notebook):

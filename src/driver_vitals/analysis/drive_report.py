@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from math import isfinite, nan
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.biosignals.sources.events import SourceState
 from driver_vitals.comparison.agreement import figure
 from driver_vitals.comparison.tables import Table
+from driver_vitals.core.signals import PULSE_CHANNELS
 from driver_vitals.recordings.timed_events import TimedEvents
 from driver_vitals.response.events import Response
 from driver_vitals.risk.events import Alert, Cause, Level
@@ -37,7 +39,7 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
         source = f"{', '.join(summary['channels'])} at {summary['rate_hz']:g} Hz"
     page = Page(name, f"{source}, from {summary['input']}")
     judged = 1 - summary["unavailable_s"] / summary["duration_s"] if summary["duration_s"] else 0
-    dangers = summary["dangers"]
+    dangers, braking_s = summary["dangers"], summary.get("first_braking_s") or nan
     page.facts(
         {
             "Duration": clock(summary["duration_s"]),
@@ -45,6 +47,7 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
             "Danger": f"{dangers}, first at {clock(summary['first_danger_s'])}" if dangers else "0",
             "Caution": str(summary["cautions"]),
             **({"Checks": str(summary["checks"])} if summary.get("checks") else {}),
+            **({"Braking": f"from {clock(braking_s)}"} if isfinite(braking_s) else {}),
             "Beats": str(summary["beats"]),
             "Mean heart rate, bpm": figure(summary["mean_hr_bpm"], 0),
             "Mean breaths a minute": figure(summary["mean_breaths_per_min"], 0),
@@ -55,8 +58,8 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
     page.text(
         "The responder's states are those in the bag. The alerts are worked out anew."
         if responder_recorded
-        else "The responder is simulated, with its default settings. Nobody presses a button."
-        " Only the controls can answer a check."
+        else "The responder and its vehicle are simulated, with their default settings."
+        " Nobody presses a button, so only the controls can answer a check."
     )
     return page
 
@@ -64,7 +67,7 @@ def start_page(name: str, summary: Mapping[str, Any], responder_recorded: bool) 
 def wave_panels(waves: Waves) -> list[Panel]:
     channels = [
         Panel(f"Signal, {name}", "input units", [Line(name, wave.step_s, wave.values)])
-        for name, wave in waves.channels.items()
+        for name, wave in sorted(waves.channels.items(), key=lambda item: item[0] in PULSE_CHANNELS)
     ]
     return [
         *channels,

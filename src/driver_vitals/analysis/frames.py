@@ -70,7 +70,7 @@ class Drive:
     summary: dict[str, Any]
 
     def plot(self, *columns: str) -> "Figure":
-        """Draw the alert and the vitals over time, with Matplotlib.
+        """Draw the alert, the responder and the vitals over time, with Matplotlib.
 
         Parameters
         ----------
@@ -86,13 +86,15 @@ class Drive:
         from driver_vitals.analysis.drive_figure import drive_figure
 
         end_s = self.summary["duration_s"]
-        return drive_figure(self.beats, self.vitals, self.alerts, end_s, columns)
+        return drive_figure(self.beats, self.vitals, self.alerts, self.responses, end_s, columns)
 
 
 def analyze(
     recording: PathLike | pd.DataFrame,
     *,
     cuff: tuple[float, float] | None = None,
+    controls: PathLike | pd.DataFrame | None = None,
+    beside: PathLike | Sequence[PathLike] = (),
     reference: PathLike | Sequence[PathLike] = (),
     out: PathLike | None = None,
     reading: ReadOptions | None = None,
@@ -109,6 +111,10 @@ def analyze(
         would be; a named index, or one of times, counts as a column.
     cuff : (systolic, diastolic), optional
         A cuff reading in mmHg at the start. Without one there is no blood pressure.
+    controls : path or DataFrame, optional
+        The steering and the pedals on the drive's clock: `time_s`, `steering_deg` and so on.
+    beside : path or list of paths, optional
+        Further pulse sources of the same drive, such as an ECG or a chest strap.
     reference : path or list of paths, optional
         True beats or trends. The agreement goes into the summary.
     out : path, optional
@@ -135,11 +141,12 @@ def analyze(
             raise InputError(f"cuff must be (systolic, diastolic) in mmHg, not {cuff!r}")
         systolic, diastolic = map(float, cuff)
         pressure = replace(pressure, cuff_systolic_mmhg=systolic, cuff_diastolic_mmhg=diastolic)
-    truths = [reference] if isinstance(reference, str | os.PathLike) else reference
-    references = tuple(map(_absolute, truths))
+    references, others = _each_absolute(reference), _each_absolute(beside)
     with TemporaryDirectory(prefix="driver_vitals_") as scratch:
-        path = _as_file(recording, Path(scratch))
-        [folder] = result_folders([path], _absolute(out or Path(scratch, "out")), references)
+        path = _as_file(recording, Path(scratch, "frame.csv"))
+        table = None if controls is None else _as_file(controls, Path(scratch, "controls.csv"))
+        also_read = [*references, *others, *filter(None, [table])]
+        [folder] = result_folders([path], _absolute(out or Path(scratch, "out")), also_read)
         job = Job(
             path,
             folder,
@@ -149,6 +156,8 @@ def analyze(
             risk or RiskSettings(),
             references,
             report=bool(out),
+            controls=table,
+            beside=others,
         )
         analyze_drive(job)
         return read_results(folder)
@@ -183,12 +192,17 @@ def _absolute(path: PathLike) -> Path:
     return Path(os.path.abspath(os.path.expanduser(path)))
 
 
-def _as_file(recording: PathLike | pd.DataFrame, scratch: Path) -> Path:
+def _each_absolute(paths: PathLike | Sequence[PathLike]) -> tuple[Path, ...]:
+    return tuple(map(_absolute, [paths] if isinstance(paths, str | os.PathLike) else paths))
+
+
+def _as_file(recording: PathLike | pd.DataFrame, path: Path) -> Path:
+    """A data frame is written to `path`, so that it meets the same reader and checks as a file."""
     if isinstance(recording, str | os.PathLike):
         return _absolute(recording)
     if not isinstance(recording, pd.DataFrame):
-        raise InputError(f"a recording is a path or a DataFrame, not {type(recording).__name__}")
-    index, path = recording.index, scratch / "frame.csv"
+        raise InputError(f"give a path or a DataFrame, not {type(recording).__name__}")
+    index = recording.index
     if isinstance(index, pd.TimedeltaIndex):
         recording = recording.set_axis(index.total_seconds().rename("time_s"))
     elif isinstance(index, pd.DatetimeIndex):

@@ -115,7 +115,7 @@ def controls_panels(driving: Sequence[Driving]) -> list[Panel]:
     return [
         Panel("Steering wheel", "degrees", line("steering_deg")),
         Panel("Time without a correction", "s", line("idle_s")),
-        Panel("Speed", "m/s", line("speed_mps")),
+        Panel("Speed, as logged", "m/s", line("speed_mps")),
     ]
 
 
