@@ -11,7 +11,8 @@ from driver_vitals.core.errors import InputError
 
 COMMANDS = {
     "demo": "run the nodes with a virtual driver and a simulated vehicle",
-    "run": "run the nodes on a serial sensor or a replay",
+    "run": "run the nodes on a sensor or a replay",
+    "doctor": "listen to a sensor, check the ROS set-up, and say what to change",
     "analyze": "turn recordings into beats, vitals, alerts and a report",
     "simulate": "write a virtual driver's seat signal and true beats",
     "sensitivity": "vary each parameter of the virtual driver by 10 percent",

@@ -1,6 +1,8 @@
 """The sound card, the accelerometer and the strap, as real nodes on simulated devices."""
 
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -138,3 +140,11 @@ def test_a_strap_is_followed_through_a_drop_out_and_no_other_stands_in(graph, so
         graph.start("chest_strap", device="c0:00:00:00:00:01")
         graph.ready()
         assert sends(measurement(0.5)).intervals_s.tolist() == [0.5]
+
+
+def test_the_doctor_checks_ros_and_names_a_missing_port(graph, tmp_path):
+    command = [sys.executable, "-m", "driver_vitals", "doctor", "--port", tmp_path / "absent"]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (result.returncode, result.stdout.count("PROBLEM")) == (1, 1), result
+    assert "cannot open" in result.stdout
+    assert "a message travels between two nodes" in result.stdout

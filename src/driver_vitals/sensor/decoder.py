@@ -15,7 +15,7 @@ from driver_vitals.core.signals import (
     SignalBlock,
 )
 from driver_vitals.sensor.axes import AXES
-from driver_vitals.sensor.layout import SKIPPED_COLUMN, TIME_COLUMN
+from driver_vitals.sensor.layout import SKIPPED_COLUMN, TIME_COLUMN, Layout
 from driver_vitals.sensor.protocols import BinaryParser, Run
 from driver_vitals.sensor.rate import RateGuard, check_stated_rate
 from driver_vitals.sensor.text import TextParser
@@ -74,6 +74,7 @@ class SensorDecoder:
     def __init__(self, settings: SensorSettings) -> None:
         self.lost_samples = self.skipped_bytes = 0
         self.layout = ""  # in words, once known
+        self.text_layout: Layout | None = None
         self.rate = RateGuard(settings.rate_hz, checks=settings.check_rate)
         self._settings = settings
         self._parsers: list[BinaryParser | TextParser] = []
@@ -92,8 +93,11 @@ class SensorDecoder:
     @property
     def doubt(self) -> str:
         """Why the samples that come are marked missing; empty if they are not."""
-        layout = self._text.layout if self._text else None
-        return (layout.doubt if layout else "") or self.rate.doubt
+        return self.layout_doubt or self.rate.doubt
+
+    @property
+    def layout_doubt(self) -> str:
+        return self.text_layout.doubt if self.text_layout else ""
 
     def reconnect(self) -> None:
         self._parsers, self._unbroken = [], False
@@ -160,7 +164,7 @@ class SensorDecoder:
         return self._settings.signal_channels or SEAT_CHANNELS[: run.samples.shape[1]]
 
     def _note_layout(self, run: Run) -> None:
-        layout = self._text.layout if self._text else None
+        self.text_layout = layout = self._text.layout if self._text else None
         kept = layout.kept if layout else list(range(run.samples.shape[1]))
         if self._kept and kept != self._kept:
             self._has_moved = True

@@ -16,13 +16,22 @@ BACKLOG_BYTES = 2048
 # sending, and later if it has not begun.
 STALLED_S, MUTE_S = 4.0, 30.0
 
-_NETWORK_URLS = ("socket://", "rfc2217://")
+NETWORK_URLS = ("socket://", "rfc2217://")
 _ADVICE = {
     errno.EACCES: "; join the group dialout (sudo usermod -aG dialout $USER) and log in again",
     errno.ENOENT: "; plugged-in devices are listed in /dev/serial/by-id",
     errno.EAGAIN: "; another program has it open",
     errno.EBUSY: "; another program has it open",
 }
+
+
+def open_port(name: str, baud: int) -> Any:
+    # Exclusive, because two readers would each get half of the bytes.
+    port: Any = serial.serial_for_url(name, baud, timeout=0, exclusive=True, do_not_open=True)
+    # Opening a socket would drop what the server has sent at once.
+    port.reset_input_buffer = lambda: None
+    port.open()
+    return port
 
 
 class Link:
@@ -64,13 +73,7 @@ class Link:
 
     def _connect_and_read(self) -> None:
         try:
-            # Exclusive, because two readers would each get half of the bytes.
-            port: Any = serial.serial_for_url(
-                self._port, self._baud, timeout=0, exclusive=True, do_not_open=True
-            )
-            # Opening a socket would drop what the server has sent at once.
-            port.reset_input_buffer = lambda: None
-            port.open()
+            port = open_port(self._port, self._baud)
         except Exception as error:  # pyserial lets termios.error and ValueError through
             self.problem = f"cannot open {self._port}: {error}{_advice(error)}"
             return
@@ -89,7 +92,7 @@ class Link:
                 self._on_data(data)
                 if data:
                     deadline_s = now_s + STALLED_S
-                elif now_s > deadline_s and self._port.lower().startswith(_NETWORK_URLS):
+                elif now_s > deadline_s and self._port.lower().startswith(NETWORK_URLS):
                     self.problem = f"lost {self._port}: it has fallen silent"
                     return
 

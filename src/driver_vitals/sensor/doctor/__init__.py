@@ -1,0 +1,1 @@
+"""Listens to a sensor and says in plain words what it hears."""
