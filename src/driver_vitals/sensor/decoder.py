@@ -17,11 +17,12 @@ from driver_vitals.core.signals import (
 from driver_vitals.sensor.axes import AXES
 from driver_vitals.sensor.layout import SKIPPED_COLUMN, TIME_COLUMN, Layout
 from driver_vitals.sensor.protocols import BinaryParser, Run
-from driver_vitals.sensor.rate import RateGuard, check_stated_rate
+from driver_vitals.sensor.rate import RATE_TOLERANCE, RateGuard, check_stated_rate
 from driver_vitals.sensor.text import TextParser
 
 # No samples for this long: the sensor may have restarted, or be another one.
 SILENCE_S = 1.0
+SLOWEST_TRUSTED = 1 - RATE_TOLERANCE  # share of the stated rate
 
 
 @dataclass(frozen=True)
