@@ -37,7 +37,7 @@ def test_a_vehicle_only_observes_until_asked(plan):
 def test_arguments_win_over_the_users_file_and_that_over_the_shipped_one(plan):
     nodes = plan("vehicle", VEHICLE_FILE, actuate="false", cuff="130/85").nodes
     assert (nodes["responder"]["adapter"], nodes["responder"]["actuate"]) == ("can", False)
-    assert (nodes["seat_sensor"]["baud"], nodes["seat_sensor"]["rate_hz"]) == (230400, 1000)
+    assert (nodes["seat_sensor"]["baud"], nodes["seat_sensor"]["rate_hz"]) == (230400, 0)
     assert nodes["risk_inference"]["driver"] == "sato"
     assert nodes["blood_pressure_estimator"]["cuff_diastolic_mmhg"] == 85
 

@@ -128,7 +128,7 @@ OPTIONS = {
     ),
     "notify": Option("URL to which each stop is posted", sets=("notifier.url",)),
     "drill": Option(
-        "also post the stops of a simulation or a replay, marked as drills",
+        "mark what is posted as a drill; a simulation or a replay posts nothing without it",
         flag,
         sets=("notifier.drill",),
     ),
