@@ -8,6 +8,8 @@ import os
 import platform
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +19,19 @@ def _ros_wheels_wanted() -> bool:
     return supported and not os.environ.get("ROS_DISTRO")
 
 
-def dynamic_metadata(settings: Mapping[str, Any], project: Mapping[str, Any]) -> dict[str, Any]:
+def _requirements() -> list[str]:
     lines = Path("requirements.txt").read_text(encoding="utf-8").splitlines()
-    core = [line for line in lines if line and not line.startswith("#")]
-    return {"dependencies": core + (settings["ros"] if _ros_wheels_wanted() else [])}
+    return [line for line in lines if line and not line.startswith("#")]
+
+
+def dynamic_metadata(settings: Mapping[str, Any], project: Mapping[str, Any]) -> dict[str, Any]:
+    dependencies = _requirements()
+    if _ros_wheels_wanted():
+        dependencies += settings["ros"]
+        # The compiled kernels in the wheel load under no other numba.
+        with suppress(PackageNotFoundError):
+            dependencies.append(f"numba=={version('numba')}")
+    return {"dependencies": dependencies}
 
 
 def dynamic_wheel(settings: Mapping[str, Any]) -> dict[str, bool]:
@@ -28,4 +39,5 @@ def dynamic_wheel(settings: Mapping[str, Any]) -> dict[str, bool]:
 
 
 def get_requires_for_dynamic_metadata(settings: Mapping[str, Any]) -> list[str]:
-    return settings["ros-build"] if _ros_wheels_wanted() else []
+    compiling = [line for line in _requirements() if line.split(">")[0] in settings["compiling"]]
+    return settings["ros-build"] + compiling if _ros_wheels_wanted() else []

@@ -8,6 +8,7 @@ execute_process(
   COMMAND_ERROR_IS_FATAL ANY)
 list(PREPEND CMAKE_PREFIX_PATH "${ros_prefix}")
 set(ENV{AMENT_PREFIX_PATH} "${ros_prefix}")
+unset(ENV{RMW_IMPLEMENTATION})  # the wheels have only their own
 
 # The wheels name include folders of the machine that built them, which CMake refuses.
 function(drop_missing_includes)

@@ -104,6 +104,33 @@
     # Play as fast as the chain allows up to this time. [from 0]
     hurry_until_s: 0.0
 
+/**/sound_card:
+  ros__parameters:
+    # The sound card: default, its number, or part of its name.
+    device: "default"
+    # Names of its inputs in order, comma-separated; skip for none.
+    channels: "left"
+    # Rate at which to open the card. 0: its own. [from 0 up to 192000]
+    card_rate_hz: 0
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
+
+/**/accelerometer:
+  ros__parameters:
+    # The accelerometer's sensor_msgs/Imu topic.
+    topic: "/imu/data"
+    # Its sampling rate. 0: from its stamps. [from 0 up to 2000]
+    rate_hz: 0.0
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
+
+/**/chest_strap:
+  ros__parameters:
+    # The strap's address, part of its name, or any if only one is near.
+    device: "any"
+    # Nodes, comma-separated, that must be up before the first sample.
+    wait_for: ""
+
 /**/biosignal_extractor:
   ros__parameters:
     # Beat detector: adaptive learns the driver's beat; kaneko (or report) is the published filter
@@ -309,3 +336,20 @@
     sync_s: 1.0
     # Length of each file of the bag. [from 1 up to 86400]
     split_s: 1800.0
+
+/**/notifier:
+  ros__parameters:
+    # Where to post. Secret; also from DRIVER_VITALS_NOTIFIER_URL.
+    url: ""
+    # Bearer token. Secret; also from DRIVER_VITALS_NOTIFIER_TOKEN.
+    token: ""
+    # Names this vehicle in each event. Empty: the computer's name.
+    vehicle_id: ""
+    # sensor_msgs/NavSatFix with the vehicle's position.
+    fix_topic: "/fix"
+    # Mark events as drills. Without it, a replay posts nothing.
+    drill: false
+    # Longest wait for one answer of the server. [from 0.1 up to 120]
+    timeout_s: 10.0
+    # Folder of undelivered events. Empty: the state folder.
+    outbox_directory: ""

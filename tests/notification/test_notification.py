@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from driver_vitals.biosignals.events import Beat, Vitals
+from driver_vitals.biosignals.events import Beat, SignalQuality, Vitals
 from driver_vitals.core.errors import InputError
 from driver_vitals.notification import sender as sending
 from driver_vitals.notification.outbox import MOST_EVENTS, Outbox
@@ -79,9 +79,11 @@ def test_every_stop_begins_and_ends_and_no_id_repeats(states):
 
 def test_the_last_known_values_are_given_with_their_age():
     readings = Readings()
-    readings.add_vitals(Vitals(10.0, heart_rate_bpm=71.0, beats=(Beat(9.5, 1, 0.8),)), 100.0)
+    readings.add_vitals(
+        Vitals(10.0, SignalQuality(), heart_rate_bpm=71.0, beats=(Beat(9.5, 1, 0.8),)), 100.0
+    )
     readings.add_position(35.5, 139.5, 101.0)
-    readings.add_vitals(Vitals(20.0), 110.0)
+    readings.add_vitals(Vitals(20.0, SignalQuality()), 110.0)
     for place in ((nan, nan), (0.0, 0.0), (91.0, 0.0)):
         readings.add_position(*place, 111.0)
     known = json.loads(json.dumps(readings.snapshot(112.0), allow_nan=False))

@@ -9,7 +9,7 @@ from rcl_interfaces.msg import ParameterEvent
 from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
-from driver_vitals.biosignals.events import Vitals
+from driver_vitals.biosignals.events import SignalQuality, Vitals
 from driver_vitals.core.signals import SignalBlock
 from driver_vitals.response.events import Response, State, Trigger
 from driver_vitals.risk.events import Alert, Cause, Level
@@ -35,7 +35,7 @@ class Vehicle:
             self._fix.publish(
                 NavSatFix(status=NavSatStatus(status=0), latitude=35.5, longitude=139.5)
             )
-            self._send["vitals"](Vitals(1.0, heart_rate_bpm=71.0))
+            self._send["vitals"](Vitals(1.0, SignalQuality(), heart_rate_bpm=71.0))
             self._send["alert"](Alert(1.0, Level.DANGER, Cause.PULSE_LOST))
             self._send["response"](Response(state, Trigger.AUTOMATIC, f"{state.name} cause"))
             return until()

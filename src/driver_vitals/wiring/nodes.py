@@ -25,8 +25,6 @@ OPTIONAL_NODES = (
 NODES = tuple(
     dict.fromkeys((*SOURCES.values(), *SENSORS.values(), *MONITOR_NODES, *OPTIONAL_NODES))
 )
-_UNBUILT = ("sound_card", "accelerometer", "chest_strap")
-NODES = tuple(name for name in NODES if name not in _UNBUILT)
 
 # The nodes that can share a process. The responder must outlive them all, a full disk or a dead
 # network must not stall them, and a simulation or a replay ends before they do.

@@ -68,6 +68,7 @@ OPTIONS = {
     "path": _playback("path", "bag or recording to replay"),
     "beside": _playback("beside", "ECG, PPG or strap files of the same drive, apart by commas"),
     "topic": _playback("topic", "signal topic in another rig's bag"),
+    "sheet": _playback("sheet", "sheet of a spreadsheet"),
     "time_column": _playback("time_column", "the file's time column by name or number, or none"),
     "time_unit": _playback("time_unit", "unit of the time column, such as ms"),
     "encoding": _playback("encoding", "code page of a text file, such as cp1252"),

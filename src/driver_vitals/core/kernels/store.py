@@ -32,8 +32,11 @@ def folders() -> list[Path]:
     """Where kernels are looked for. Those that the installation brought come last."""
     if os.environ.get(FOLDER_VARIABLE):
         return writable_folders()
-    prefixes = dict.fromkeys([*_PACKAGE.parents[:5], Path(sys.prefix)])
-    return writable_folders() + [prefix / "lib/driver_vitals/kernels" for prefix in prefixes]
+    # An editable or symlinked install leaves the package outside its prefix.
+    sourced = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+    prefixes = [*_PACKAGE.parents[:5], Path(sys.prefix), *map(Path, sourced)]
+    installed = (prefix / "lib/driver_vitals/kernels" for prefix in dict.fromkeys(prefixes))
+    return writable_folders() + [folder for folder in installed if os.path.isdir(folder)]
 
 
 def read(kernel: str, pattern: str) -> Iterator[bytes]:

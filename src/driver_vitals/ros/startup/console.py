@@ -10,7 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from driver_vitals.core.errors import InputError
 from driver_vitals.pressure.events import BloodPressure
-from driver_vitals.response.events import Fault, Response, State
+from driver_vitals.response.events import Check, Fault, Outcome, Response, State
 from driver_vitals.risk.events import Alert, Cause, Risk
 from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message, message_type
@@ -47,6 +47,7 @@ class Console(Lookout):
         self._time_s = 0.0
         self._onset_s = self._ended_s = math.inf
         self._follow(Alert, "alert", self._on_alert)
+        self._follow(Check, "check", self._on_check)
         self._follow(Response, "response", self._on_response)
         self._follow(BloodPressure, "blood_pressure", self._on_pressure)
         self._follow(Risk, "risk", self._on_risk)
@@ -83,6 +84,12 @@ class Console(Lookout):
         self._time_s = alert.time_s
         text = words(alert.level) + ("" if alert.cause is Cause.NONE else f": {words(alert.cause)}")
         self._show("alert", text + (f" ({alert.evidence})" if alert.evidence else ""), key=text)
+
+    def _on_check(self, check: Check) -> None:
+        if check.active:
+            self._show("check", f"are you all right? ({check.cause})", key=check.number)
+        elif check.outcome is not Outcome.NONE:
+            self._show("check", f"ended: {words(check.outcome)}", key=(check.number, "ended"))
 
     def _on_pressure(self, pressure: BloodPressure) -> None:
         if pressure.valid and self._is_due("pressure"):
