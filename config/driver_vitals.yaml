@@ -230,6 +230,8 @@
     # The same while the alert is not normal. A doubt that arises after it warns at once. [from 7
     # up to 600]
     limp_s: 8.0
+    # Replaces still_s where the controls have no speed; 0 never asks then. [from 0 up to 600]
+    still_without_speed_s: 22.0
     # Time to answer a check by steering. [from 3 up to 60]
     check_s: 4.0
     # The same where the wheel cannot answer. [from 3 up to 60]

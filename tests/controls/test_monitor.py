@@ -68,6 +68,7 @@ def test_a_driver_who_takes_the_wheel_again_is_seen_within_three_seconds():
         (limp, {"speed_mps": 0.0}, Reason.AT_REST),
         (lambda t: 3.0, {"speed_mps": 0.0}, Reason.AT_REST),
         (limp, {"speed_mps": nan}, Reason.NO_SPEED),
+        (ends(10, lambda t: 0.0), {"speed_mps": nan}, Reason.AT_REST),
         (limp, {"lane_keeping": True}, Reason.LANE_KEEPING),
         (steers, {"lane_keeping": True, "steering_torque_nm": sin}, Reason.LANE_KEEPING),
         (ends(10, lambda t: 0.0), {}, Reason.FROZEN),
@@ -85,6 +86,11 @@ def test_where_it_cannot_tell_it_says_why(wheel, signals, reason):
 def test_a_coarse_sensor_on_a_limp_wheel_is_not_frozen_while_the_speed_lives():
     rolling = controls(ends(10, lambda t: 0.0), 30, speed_mps=lambda t: round(25 - t / 10, 1))
     assert verdict(rolling) == (Activity.NOT_DRIVING, Reason.STILL)
+
+
+def test_with_no_speed_a_rest_longer_than_any_red_light_is_a_frozen_signal():
+    parked = controls(lambda t: 1.0, 200, rate_hz=5, speed_mps=nan)
+    assert verdict(parked) == (Activity.UNKNOWN, Reason.FROZEN)
 
 
 def test_stillness_counts_from_pulling_away_and_more_slowly_in_a_queue():

@@ -155,10 +155,10 @@ def test_an_answered_doubt_is_not_asked_again_but_another_or_a_new_one_is():
 def test_without_controls_only_a_grave_doubt_that_lasts_stops_the_vehicle(wheel):
     drive = Drive(wheel)
     drive.on(60, pulse=FAINT)
-    for after in (NORMAL, MOVING, UNPLUGGED):
+    for after in (NORMAL, MOVING, UNPLUGGED, None):
         drive.on(3, pulse=FADING)
         drive.on(30, pulse=after)
-    assert drive.story == ["checking", "monitoring"] * 4 and drive.check.outcome is Outcome.LAPSED
+    assert drive.story == ["checking", "monitoring"] * 5 and drive.check.outcome is Outcome.LAPSED
     assert drive.on(60, until="decelerating", pulse=FADING) == 13 + TICK_S
 
 
@@ -170,11 +170,25 @@ def test_under_lane_keeping_stillness_asks_nothing_but_a_doubt_does():
     assert drive.on(60, until="warning", pulse=MOVING) < 8
 
 
-@pytest.mark.parametrize("signals", [{"speed_mps": 0.0}, {"speed_mps": nan}])
-def test_a_vehicle_that_may_be_at_rest_asks_nothing_for_stillness(signals):
+@pytest.mark.parametrize(("wheel", "speed_mps"), [(limp, 0.0), (lambda t: t // 5 / 10, nan)])
+def test_a_vehicle_at_rest_asks_nothing_for_stillness(wheel, speed_mps):
     drive = Drive()
-    drive.on(60, wheel=limp, signals=signals, pulse=MOVING)
-    assert drive.story == []
+    drive.on(60, wheel=wheel, signals={"speed_mps": speed_mps}, pulse=MOVING)
+    assert drive.story == [] and "steering" not in drive.response.fault_detail
+
+
+def test_with_no_speed_a_wheel_that_trembles_unsteered_is_asked_about_later_or_never():
+    changes = {"until": "decelerating", "wheel": limp, "signals": {"speed_mps": nan}}
+    assert 30 < Drive().on(60, **changes) < 35
+    assert Drive(still_without_speed_s=0).on(60, pulse=MOVING, **changes) == 60
+
+
+@pytest.mark.parametrize(("steered_s", "story"), [(5, ["checking", "warning"]), (20, [])])
+def test_at_a_red_light_a_fading_pulse_is_asked_about_unless_the_driver_drove_on(steered_s, story):
+    drive = Drive()
+    drive.on(steered_s, pulse=FADING)
+    drive.on(60, until="warning", wheel=limp, signals={"speed_mps": 0.0})
+    assert drive.story == story
 
 
 def test_a_check_for_stillness_lapses_when_the_vehicle_comes_to_rest():
@@ -190,6 +204,13 @@ def test_a_fault_alone_is_shown_and_never_asks(wheel, pulse):
     drive.on(45, wheel=wheel, pulse=pulse)
     assert drive.story == [] and drive.response.fault is not Fault.NONE
     assert any(word in drive.response.fault_detail for word in ("are silent", "is frozen"))
+
+
+def test_a_freeze_in_a_long_pause_asks_nothing():
+    drive = Drive()
+    drive.on(5.5, wheel=limp, pulse=UNPLUGGED)
+    drive.on(30, wheel=lambda t: 0.0)
+    assert drive.story == []
 
 
 def test_controls_that_die_during_a_check_do_not_end_it():

@@ -158,7 +158,7 @@ class AnyOrder(RuleBasedStateMachine):
         last, check = self.check, self.policy.check(self.now_s)
         if check.active:
             assert now.state is State.MONITORING and not now.driver_alarm
-            assert self.doubts or "NOT_DRIVING" in self.verdicts
+            assert self.doubts or self.verdicts & {"NOT_DRIVING", "NO_SPEED"}
             if check.number > last.number:
                 self.asked_s = self.now_s
             assert self.now_s - self.asked_s <= self.rules_.check_by_button_s

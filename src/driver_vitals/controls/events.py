@@ -32,7 +32,7 @@ class Reason(IntEnum):
     FROZEN = 3
     AT_REST = 4
     LANE_KEEPING = 5
-    NO_SPEED = 6  # the wheel is still, but the vehicle may be at rest
+    NO_SPEED = 6  # nobody steers and the wheel trembles, as on the move; but no speed says so
     # Why nobody is driving.
     STILL = 10
     JERKING = 11

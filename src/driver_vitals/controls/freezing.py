@@ -25,6 +25,16 @@ class FreezeWatch:
         return self._frozen_steps > 0
 
     @property
+    def may_be_frozen(self) -> bool:
+        """Everything repeats, though not yet for long enough to say so."""
+        return self._all_steps > limits.STALE_S * limits.RATE_HZ and not self._was_limp
+
+    @property
+    def repeated_s(self) -> float:
+        """For how long the angle has been exactly the same."""
+        return self._angle_steps / limits.RATE_HZ
+
+    @property
     def has_lasted(self) -> bool:
         """Whether the stillness before the freeze says nothing any more."""
         return self._frozen_steps > limits.FORGOTTEN_S * limits.RATE_HZ
@@ -46,7 +56,10 @@ class FreezeWatch:
             self._least_nm = min(self._least_nm, torque_nm)
             self._most_nm = max(self._most_nm, torque_nm)
         enough = limits.FROZEN_S * limits.RATE_HZ
-        all_repeat = self._all_steps > enough and not self._was_limp
+        if isfinite(sample.speed_mps):
+            all_repeat = self._all_steps > enough and not self._was_limp
+        else:
+            all_repeat = self._all_steps > limits.LONGEST_REST_S * limits.RATE_HZ
         is_worked = (
             self._angle_steps > enough and self._most_nm - self._least_nm > limits.WORKING_NM
         )

@@ -27,6 +27,9 @@ DRIVING_S = 7.0  # somebody drives for this long after a correction: the longest
 # The vehicle
 AT_REST_MPS = 1.0
 CREEPING_MPS = 4.0  # slower than this, as in a queue, steering is needed less often in proportion
+# With no speed, the wheel must tell: on the move its angle never repeats for this long.
+RESTING_S = 2.0
+LONGEST_REST_S = 180.0  # longer than a red light, so the sensor may be frozen
 
 # Pedals, as shares of their travel
 RELEASED, PRESSED = 0.03, 0.15

@@ -57,7 +57,7 @@ class ControlsMonitor:
         return reports
 
     def _forget(self) -> None:
-        self._idle_s = self._unread_s = 0.0
+        self._idle_s = self._unsure_s = self._unread_s = 0.0
         self._acted_s = -inf
         self._freeze = FreezeWatch()
         self._interrupt()
@@ -88,13 +88,24 @@ class ControlsMonitor:
         if self._freeze.has_lasted:
             self._idle_s = 0.0
         self._watch(held, now_s)
-        speed_mps = abs(held.speed_mps)
-        if held.lane_keeping or speed_mps < limits.AT_REST_MPS:
-            self._idle_s = 0.0
-        elif not self._freeze.is_frozen:
-            self._idle_s += STEP_S * (
-                speed_mps / limits.CREEPING_MPS if speed_mps < limits.CREEPING_MPS else 1.0
-            )
+        self._count_stillness(held)
+
+    def _count_stillness(self, held: Controls) -> None:
+        if held.lane_keeping or self._is_at_rest():
+            self._idle_s = self._unsure_s = 0.0
+        elif self._freeze.is_frozen:
+            self._unsure_s = 0.0
+        else:
+            share = abs(held.speed_mps) / limits.CREEPING_MPS
+            self._unsure_s += STEP_S * (share if share < 1 else 1.0)
+            # The first seconds of a freeze must not complete a pause and start a check.
+            if not self._freeze.may_be_frozen:
+                self._idle_s, self._unsure_s = self._idle_s + self._unsure_s, 0.0
+
+    def _is_at_rest(self) -> bool:
+        if isfinite(self._held.speed_mps):
+            return abs(self._held.speed_mps) < limits.AT_REST_MPS
+        return self._freeze.repeated_s > limits.RESTING_S and not self._freeze.is_frozen
 
     def _watch(self, held: Controls, now_s: float) -> None:
         """Count what a driver does on purpose."""
@@ -141,7 +152,7 @@ class ControlsMonitor:
         held = self._held
         if isnan(self._steering_deg):
             return Activity.UNKNOWN, Reason.STALE
-        if abs(held.speed_mps) < limits.AT_REST_MPS and now_s - self._acted_s >= limits.DRIVING_S:
+        if self._is_at_rest() and now_s - self._acted_s >= limits.DRIVING_S:
             return Activity.UNKNOWN, Reason.AT_REST
         if self._freeze.is_frozen and not held.lane_keeping:
             return Activity.UNKNOWN, Reason.FROZEN

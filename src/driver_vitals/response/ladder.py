@@ -7,7 +7,7 @@ from driver_vitals.biosignals.events import TICK_S
 from driver_vitals.controls.events import Activity, Reason
 from driver_vitals.response.driver import DriverWatch
 from driver_vitals.response.events import Question
-from driver_vitals.response.monitors import words
+from driver_vitals.response.monitors import GRACE_S, LONGEST_PERIOD_S, words
 from driver_vitals.response.settings import PolicySettings
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Alert, Cause, Level
 
@@ -17,6 +17,7 @@ GRAVE_CAUSES = frozenset((Cause.PULSE_FADING, Cause.NO_PULSE_AFTER_MOVEMENT))
 BLIND_HOLD_S = 20.0  # a doubt outlasts the slump that hides the driver from the sensor
 UNSETTLED_S = 30.0  # after a disturbance, the rhythm that is followed may not be the heart
 RECOVERED_S = 20.0  # of normal alerts; a doubt after that is a new one
+OUTDRIVEN_S = 15.0  # nobody steers this long after the circulation has failed
 NO_STEERING_NEEDED = (Reason.AT_REST, Reason.LANE_KEEPING)
 
 
@@ -30,10 +31,11 @@ class Concern:
 
 
 class Ladder:
-    def __init__(self, settings: PolicySettings, driver: DriverWatch) -> None:
-        self._settings, self._driver = settings, driver
+    def __init__(self, settings: PolicySettings, driver: DriverWatch, patience: float) -> None:
+        self._settings, self._driver, self._patience = settings, driver, patience
         self._doubt = Cause.NONE
         self._doubted_s = self._unsettled_s = self._answered_s = -inf
+        self._arose_s = inf  # the standing doubt
         self._is_doubt_current = self._was_judged = False
         self._quiet_until_s: dict[Cause, float] = {}
 
@@ -41,6 +43,8 @@ class Ladder:
         is_blind = alert.level is Level.UNAVAILABLE
         self._is_doubt_current = alert.level is Level.CAUTION and alert.cause in DOUBTFUL_CAUSES
         if self._is_doubt_current:
+            if alert.cause is not self._standing_doubt(now_s):
+                self._arose_s = now_s
             self._doubt, self._doubted_s = alert.cause, now_s
         elif not is_blind:
             self._doubt = Cause.NONE
@@ -70,7 +74,8 @@ class Ladder:
             return True
         if driving.reason in (Reason.LANE_KEEPING, Reason.NO_SPEED):
             return doubt is not Cause.NONE
-        return self._is_doubt_current and doubt in GRAVE_CAUSES
+        is_fresh = now_s - self._doubted_s <= (LONGEST_PERIOD_S + GRACE_S) * self._patience
+        return self._is_doubt_current and is_fresh and {doubt, concern.doubt} <= GRAVE_CAUSES
 
     def is_answered_by_switch(self, doubt: Cause, now_s: float) -> bool:
         """A body on the wheel can hold `steering_active` true, so it silences no grave doubt."""
@@ -103,6 +108,9 @@ class Ladder:
         drives = driving.activity is Activity.DRIVING or driving.reason is Reason.STARTING
         if drives or self.is_answered_by_switch(doubt, now_s):
             return None
+        drove_on = self._driver.acts_since(self._arose_s + OUTDRIVEN_S)
+        if drove_on and doubt in GRAVE_CAUSES and driving.reason is Reason.AT_REST:
+            return None  # a driver who slouches, and has come to a red light
         cause = words(doubt.name)
         if driving.activity is not Activity.NOT_DRIVING:
             is_still = driving.reason is Reason.NO_SPEED
@@ -114,14 +122,18 @@ class Ladder:
 
     def _about_stillness(self, now_s: float) -> Concern | None:
         driving, settings = self._driver.present(now_s), self._settings
-        if driving.activity is not Activity.NOT_DRIVING or not settings.stop_for_stillness:
+        if driving.activity is Activity.NOT_DRIVING:
+            still_s = settings.still_s
+        else:
+            still_s = settings.still_without_speed_s if driving.reason is Reason.NO_SPEED else 0.0
+        if not (still_s and settings.stop_for_stillness):
             return None
         answered_ago_s = now_s - self._answered_s
         is_recent = answered_ago_s < settings.mute_s
         if is_recent and not self._driver.acts_since(self._answered_s - TICK_S):
             return None  # the same stillness that the driver has answered for
         is_unsettled = now_s - self._unsettled_s <= UNSETTLED_S and not is_recent
-        if not driving.idle_s >= (settings.limp_s if is_unsettled else settings.still_s):
+        if not driving.idle_s >= (settings.limp_s if is_unsettled else still_s):
             return None
         what = "the wheel jerks; " if driving.reason is Reason.JERKING else ""
         cause = f"{what}no steering for {driving.idle_s:.0f} s"

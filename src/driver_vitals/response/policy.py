@@ -68,7 +68,7 @@ class Policy:
         self._alerts, self._external = AlertWatch(patience), Episode()
         self._motion = Motion(patience)
         self._driver = DriverWatch(patience)
-        self._ladder = Ladder(settings, self._driver)
+        self._ladder = Ladder(settings, self._driver, patience)
         self._concern: Concern | None = None  # of the latest check
         self._check = Check()
         self._outer_faults: dict[Fault, str] = {}

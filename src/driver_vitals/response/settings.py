@@ -53,6 +53,9 @@ class PolicySettings(Settings):
         SHORTEST_STILL_S,
         600,
     )
+    still_without_speed_s: float = setting(
+        22.0, "Replaces still_s where the controls have no speed; 0 never asks then.", 0, 600
+    )
     check_s: float = setting(4.0, "Time to answer a check by steering.", 3, 60)
     check_by_button_s: float = setting(8.0, "The same where the wheel cannot answer.", 3, 60)
     check_quiet_s: float = setting(300.0, "Longest silence of a doubt after an answer.", 10, 3600)

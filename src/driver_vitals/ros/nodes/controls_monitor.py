@@ -54,7 +54,7 @@ class ControlsMonitorNode(StageNode):
         if report.reason in BROKEN:
             return Health(WARN, BROKEN[report.reason], values)
         if isnan(report.speed_mps):
-            return Health(WARN, "no speed, so a still wheel alone asks nothing", values)
+            return Health(WARN, "no speed, so rest is guessed from the wheel", values)
         return Health(OK, "judging", values)
 
     def _on_controls(self, sample: Controls) -> None:
