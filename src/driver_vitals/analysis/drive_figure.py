@@ -40,7 +40,8 @@ def drive_figure(
     known = list(vitals.select_dtypes("number"))
     if unknown := [name for name in columns if name not in known]:
         raise InputError(f"cannot plot {unknown[0]!r}; the vitals are {', '.join(known)}")
-    panels = {name: (name,) for name in columns} or {
+    chosen: dict[str, tuple[str, ...]] = {name: (name,) for name in columns}
+    panels = chosen or {
         label: names
         for label, names in _PANELS.items()
         if names[0] in vitals and vitals[names[0]].notna().any()

@@ -82,7 +82,7 @@ def recorded_changes(
         for _, event in events:
             if isinstance(event, Check):
                 check = event
-            else:
+            elif isinstance(event, Response):
                 response = event
         state, cause = words(response.state), response.cause
         if response.state is State.MONITORING and check.active:

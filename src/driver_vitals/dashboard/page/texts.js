@@ -69,7 +69,7 @@ const TEXTS = {
   signal_clipping: ["Overloaded", "入力過大"],
   signal_movement: ["Movement", "体動あり"],
   signal_absent: ["No contact", "背中が離れています"],
-  signal_beats_only: ["Beat list", "拍時刻のみ"],
+  signal_beats_only: ["No seat signal", "シート信号なし"],
   signal_visible: ["Pulse can be seen", "脈を測れる状態"],
   signal_hidden: ["Pulse cannot be seen", "脈を測れません"],
   risk: ["Low-pressure risk", "血圧低下リスク"],
