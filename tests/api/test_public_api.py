@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,8 @@ def test_the_page_lists_exactly_the_exported_names():
 
 def test_the_examples_in_the_docstrings_run(notebook):
     runner, tried = doctest.DocTestRunner(), set()
-    for name, owner in {"dv": dv, **{name: getattr(dv, name) for name in dv.__all__}}.items():
+    names = [*dv.__all__, *(["Adapter"] if find_spec("driver_vitals_msgs") else [])]
+    for name, owner in {"dv": dv, **{name: getattr(dv, name) for name in names}}.items():
         for test in doctest.DocTestFinder().find(owner, name, globs={"dv": dv, "np": np}):
             if runner.run(test).attempted:
                 tried.add(name)
