@@ -7,6 +7,8 @@ import sys
 import psutil
 import pytest
 
+from support.graph import is_alive
+
 COMMAND = [sys.executable, "-m", "driver_vitals"]
 
 
@@ -17,10 +19,11 @@ def driver_vitals(*arguments):
 
 
 def test_the_demo_shows_a_collapse_the_countdown_and_the_vehicle_at_rest(graph):
-    result = driver_vitals("demo", "--speed", "4")
+    result = driver_vitals("demo", "--speed", "6", "--one-process")
     story = (
         "http://127.0.0.1",
         "normal",
+        "score for low blood pressure",
         "danger",
         "warning",
         "braking in",
@@ -29,6 +32,7 @@ def test_the_demo_shows_a_collapse_the_countdown_and_the_vehicle_at_rest(graph):
     )
     places = [result.stdout.rindex(part) for part in story]
     assert places[1:] == sorted(places[1:]), result.stdout
+    assert "mmHg" in result.stdout
     assert result.returncode == 0
     assert "stopped" in result.stdout.splitlines()[-1]
 
@@ -44,7 +48,8 @@ def test_the_demo_shows_a_collapse_the_countdown_and_the_vehicle_at_rest(graph):
     ],
 )
 def test_each_scenario_ends_as_it_should(graph, scenario, ending):
-    result = driver_vitals("demo", "--scenario", scenario, "--speed", "20", "--no-dashboard")
+    quick = ("--speed", "20", "--no-dashboard", "--lead-in", "0", "--one-process")
+    result = driver_vitals("demo", "--scenario", scenario, *quick)
     assert ending in result.stdout.splitlines()[-1], result.stdout
 
 
@@ -57,6 +62,7 @@ def test_a_missing_recording_ends_the_run_with_one_message(graph, tmp_path):
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_run_restarts_a_dead_node_and_leaves_no_process_behind(graph, port, ending):
     arguments = ["run", "--port", str(port.path), "--no-dashboard"]
+    arguments += ["--one-process"] if ending == signal.SIGKILL else []
     with psutil.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as run:
         try:
             graph.ready("seat_sensor", "responder")
@@ -69,20 +75,14 @@ def test_run_restarts_a_dead_node_and_leaves_no_process_behind(graph, port, endi
         finally:
             run.send_signal(ending)
         assert "Traceback" not in run.stderr.read()
-    assert len(children) == 5
+    assert len(children) == (2 if ending == signal.SIGKILL else 6)
     graph.until(lambda: not any(map(is_alive, children)), "the nodes to end")
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_a_demo_refuses_to_join_a_graph_that_already_has_a_responder(graph):
     graph.start("responder")
     graph.ready()
-    result = driver_vitals("demo", "--no-dashboard")
+    result = driver_vitals("demo", "--no-dashboard", "--one-process")
+    assert set(graph.health) == {"responder"}  # none of its nodes has joined meanwhile
     assert result.returncode == 2
     assert "already runs" in result.stderr

@@ -1,6 +1,8 @@
 """What every node promises."""
 
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from driver_vitals.ros import qos
 from driver_vitals.ros.__main__ import node_class
 from driver_vitals.ros.node import ERROR
 from driver_vitals.ros.reference import parameter_file
+from driver_vitals.ros.startup import tether
 from driver_vitals.wiring.nodes import NODES
 
 
@@ -36,12 +39,16 @@ def test_each_node_describes_itself_reports_health_and_ends_quietly(graph, tmp_p
         "virtual_driver": {"wait_for": "nobody"},
         "playback": {"path": str(recording), "rate_hz": 500, "wait_for": "nobody"},
         "recorder": {"path": str(tmp_path / "bag")},
-        "dashboard": {"port": 0},
+        "dashboard": {"port": 0, "token": "s3cret"},
+        "sound_card": {"device": "no such card"},
+        "notifier": {"url": "http://127.0.0.1/never-posted-to"},
     }
-    for name in NODES:
+    # The strap's node would talk to the machine's Bluetooth service.
+    started = [name for name in NODES if name != "chest_strap"]
+    for name in started:
         graph.start(name, **special.get(name, {}))
     graph.ready()
-    for index, name in enumerate(NODES):
+    for index, name in enumerate(started):
         names = [key for settings in node_class(name).SETTINGS for key in settings.rules()]
         described = graph.call(DescribeParameters, f"{name}/describe_parameters", names=names)
         assert [item.name for item in described.descriptors if item.description] == names
@@ -49,8 +56,11 @@ def test_each_node_describes_itself_reports_health_and_ends_quietly(graph, tmp_p
             assert described.descriptors[names.index("rate_hz")].floating_point_range
             got = graph.call(GetParameters, f"{name}/get_parameters", names=["rate_hz"])
             assert got.values[0].double_value == 500
+        if name == "dashboard":
+            got = graph.call(GetParameters, f"{name}/get_parameters", names=["token"])
+            assert got.values[0].string_value == ""
         graph.processes[name].send_signal((signal.SIGINT, signal.SIGTERM)[index % 2])
-    assert {name: p.wait(60) for name, p in graph.processes.items()} == dict.fromkeys(NODES, 0)
+    assert {name: p.wait(60) for name, p in graph.processes.items()} == dict.fromkeys(started, 0)
 
 
 @pytest.mark.parametrize(
@@ -65,6 +75,68 @@ def test_each_node_describes_itself_reports_health_and_ends_quietly(graph, tmp_p
 def test_a_bad_value_is_refused_at_start(graph, name, parameter, value):
     assert graph.start(name, **{parameter: value}).wait(120) == 2
     assert (parameter if parameter != "model" else value) in graph.log(name)
+
+
+FAILING_NODE = """
+import sys, threading
+from std_msgs.msg import Empty
+from driver_vitals.ros.node import OK, Health, StageNode
+from driver_vitals.ros.spinning import spin
+
+def fail(*_):
+    raise RuntimeError("the reason")
+
+class Failing(StageNode):
+    def __init__(self):
+        super().__init__("failing")
+        self.subscribe(Empty, "poke", fail)
+        poke = self.create_publisher(Empty, "poke", 1)
+        self.every(0.05, {
+            "timer": fail,
+            "subscription": lambda: poke.publish(Empty()),
+            "thread": lambda: threading.Thread(target=fail).start(),
+        }[sys.argv[1]])
+
+    def health(self):
+        return Health(OK, "")
+
+    def close(self):
+        print("closed")
+
+spin(Failing)
+"""
+
+
+@pytest.mark.parametrize("place", ["timer", "subscription", "thread"])
+def test_an_exception_closes_the_node_and_is_shown(graph, place):
+    command = [sys.executable, "-c", FAILING_NODE, place]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+    assert (result.returncode, result.stdout) == (1, "closed\n"), result.stderr
+    assert "RuntimeError: the reason" in result.stderr
+
+
+def test_a_node_imports_where_rclpy_has_the_modules_of_humble():
+    script = (
+        "import sys, rclpy.node, rclpy.event_handler as events\n"
+        "sys.modules.update({'rclpy.qos_event': events, 'rclpy.event_handler': None})\n"
+        "sys.modules['rclpy.experimental'] = None\n"
+        "import driver_vitals.ros.nodes.responder, driver_vitals.ros.spinning"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_node_ends_with_its_starter_even_if_that_is_not_its_parent(graph, monkeypatch):
+    with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as starter:
+        monkeypatch.setenv(tether.VARIABLE, str(starter.pid))
+        node = graph.start("responder")
+        graph.ready()
+    assert node.wait(60) == 0
+
+
+def test_a_dds_that_is_not_installed_is_named(graph, monkeypatch):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", "rmw_absent_cpp")
+    assert graph.start("responder").wait(60) == 2
+    assert "RMW_IMPLEMENTATION is rmw_absent_cpp" in graph.log("responder")
 
 
 def test_a_signal_during_start_up_is_quiet_too(graph):

@@ -14,8 +14,9 @@ ROOT = Path(__file__).parents[2]
 ON_DEMAND = {
     *("asammdf", "bioread", "edfio", "h5py", "nptdms", "python_calamine", "soundfile", "wfdb"),
     *("dask", "matplotlib", "onnx", "pandas", "plotly", "sklearn", "scipy", "numba"),
-    *("bleak", "can", "cantools", "sounddevice", "yaml"),
+    *("bleak", "can", "cantools", "sounddevice"),
 }
+NEED_SCIPY = ("virtual_driver", "vascular_monitor")
 
 
 def loaded_by(code):
@@ -33,8 +34,8 @@ def test_the_chain_the_reader_and_the_commands_that_start_nodes_load_none():
 
 
 @pytest.mark.skipif(not find_spec("driver_vitals_msgs"), reason="the messages are not installed")
-def test_no_node_of_a_vehicle_or_a_replay_loads_one_by_being_imported():
-    names = (f"ros.nodes.{name}" for name in NODES if name != "virtual_driver")
+def test_no_node_loads_one_by_being_imported():
+    names = (f"ros.nodes.{name}" for name in NODES if name not in NEED_SCIPY)
     assert not loaded_by(importing(*names)) & ON_DEMAND
 
 

@@ -117,7 +117,8 @@ OPTIONS = {
         "alert rules of your own, apart by commas", sets=("risk_inference.extra_rules",)
     ),
     "adapter": Option(
-        "none, simulated, autoware, autoware_diagnostics, can, twist or one of your own",
+        "none, simulated, ackermann, autoware, autoware_diagnostics, can, j1939, twist "
+        "or one of your own",
         sets=("responder.adapter",),
     ),
     "actuate": Option("let the responder brake the vehicle", flag, sets=("responder.actuate",)),
