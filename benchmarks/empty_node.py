@@ -1,13 +1,14 @@
-"""A node that passes on the real node's messages and computes nothing: NAME EXECUTOR."""
+"""A node that passes on the real node's messages and computes nothing: NAME."""
 
 import sys
 from array import array
+from itertools import cycle
 from typing import Any
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from driver_vitals_msgs import msg
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.executors import ExternalShutdownException
 from rclpy.experimental import EventsExecutor
 from rclpy.node import Node
 
@@ -15,6 +16,7 @@ from driver_vitals.ros.transport import prefer_udp
 
 RATE_HZ, BLOCK_SAMPLES, TICK_SAMPLES, WAVE_SAMPLES = 1000.0, 50, 250, 25
 RESPONSE_PERIOD_S = 0.2
+CONTROLS_A_REPORT = 5
 DEPTH = 1000
 
 
@@ -61,6 +63,7 @@ def risk_inference(node: Node) -> None:
             publisher.publish(alert)
 
     node.create_subscription(msg.Vitals, "vitals", on_vitals, DEPTH)
+    node.create_subscription(msg.Driving, "driving", lambda _: None, DEPTH)
     # A tick with a beat goes through the estimator first.
     node.create_subscription(
         msg.BloodPressure, "blood_pressure", lambda _: publisher.publish(alert), DEPTH
@@ -69,13 +72,24 @@ def risk_inference(node: Node) -> None:
 
 def responder(node: Node) -> None:
     publisher, response = node.create_publisher(msg.Response, "response", DEPTH), msg.Response()
+    asker, check = node.create_publisher(msg.Check, "check", DEPTH), msg.Check()
     heard = {"alert": msg.Alert, "vitals": msg.Vitals, "blood_pressure": msg.BloodPressure}
-    for topic, kind in heard.items():
+    for topic, kind in {**heard, "driving": msg.Driving}.items():
         node.create_subscription(kind, topic, lambda _: None, DEPTH)
-    node.create_timer(RESPONSE_PERIOD_S, lambda: publisher.publish(response))
+    node.create_timer(
+        RESPONSE_PERIOD_S, lambda: publisher.publish(response) or asker.publish(check)
+    )
 
 
-def main(name: str, executor_name: str) -> None:
+def controls_monitor(node: Node) -> None:
+    publisher, driving = node.create_publisher(msg.Driving, "driving", DEPTH), msg.Driving()
+    reports = cycle([True] + [False] * (CONTROLS_A_REPORT - 1))
+    node.create_subscription(
+        msg.Controls, "controls", lambda _: next(reports) and publisher.publish(driving), DEPTH
+    )
+
+
+def main(name: str) -> None:
     prefer_udp()
     rclpy.init()
     node = Node(name, namespace="driver_vitals")
@@ -83,11 +97,11 @@ def main(name: str, executor_name: str) -> None:
     diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", DEPTH)
     health = DiagnosticArray(status=[DiagnosticStatus(name=f"{name}: status")])
     node.create_timer(1.0, lambda: diagnostics.publish(health))
-    executor = EventsExecutor() if executor_name == "events" else SingleThreadedExecutor()
+    executor = EventsExecutor()
     executor.add_node(node)
     try:
         while rclpy.ok():
-            executor.spin_once(timeout_sec=0.5 if executor_name == "events" else None)
+            executor.spin_once(timeout_sec=0.5)
     except ExternalShutdownException:
         pass
 

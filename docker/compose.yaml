@@ -22,6 +22,9 @@ services:
     command: ros2 launch driver_vitals vehicle.launch.py port:=${SEAT_PORT:-/dev/ttyUSB0}
     environment:
       ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
+      RMW_IMPLEMENTATION: ${RMW_IMPLEMENTATION:-rmw_fastrtps_cpp}
+      DRIVER_VITALS_NOTIFIER_URL:
+      DRIVER_VITALS_NOTIFIER_TOKEN:
     # A rule and a mount, unlike `devices`, survive unplugging. 188 is ttyUSB, 166 ttyACM.
     device_cgroup_rules: ["c 188:* rw", "c 166:* rw"]
     volumes:
