@@ -64,11 +64,16 @@ class AnyOrder(RuleBasedStateMachine):
         self.policy.observe_alert(Alert(time_s, level, episode=episode), self.now_s)
         self.permits = {"warn"} if level is Level.DANGER else set()
 
-    @rule(level=st.sampled_from([Level.CAUTION, Level.UNAVAILABLE]), cause=CAUSES)
-    def an_alert_names_a_cause(self, level, cause):
-        self.policy.observe_alert(Alert(self.now_s, level, cause), self.now_s)
+    @rule(
+        level=st.sampled_from([Level.CAUTION, Level.UNAVAILABLE]), cause=CAUSES, lasts=st.booleans()
+    )
+    def an_alert_names_a_cause(self, level, cause, lasts):
         if level is Level.CAUTION and cause in DOUBTFUL_CAUSES:
             self.doubts.add(cause)
+        for pause_s in (0.0, 4.0, 4.0) if lasts else (0.0,):
+            self.now_s += pause_s
+            self.policy.observe_alert(Alert(self.now_s, level, cause), self.now_s)
+            self.the_rules_hold()
 
     @rule(
         verdict=VERDICTS, idle_s=st.sampled_from([0.0, 7.0, 9.0, 20.0, nan]), restarts=st.booleans()
