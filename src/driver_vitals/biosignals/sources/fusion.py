@@ -151,7 +151,7 @@ class Fusion:
             if source.next_s <= time_s:
                 self._fed_s = time_s
             source.advance(time_s)
-        states = self._examination.process(time_s, TICK_S, sources)
+        states = self._examination.process(time_s, sources)
         beats = self._best.process(sources, states)
         best = self._best.source
         assert best is not None

@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
-from math import inf
+from math import inf, isnan, nan
 
 from driver_vitals.biosignals.events import Beat, Contact, PulseWave, SignalQuality, Vitals
 from driver_vitals.biosignals.measures.variability import DOUBTFUL_QUALITY
@@ -12,8 +12,9 @@ from driver_vitals.biosignals.sources.source import LATE_S, NO_DATA, Look, Sourc
 SOUND_BEATS, SOUND_SURE = 5, 4  # a pulse is sound while this many of the last beats are plain
 PLAIN_QUALITY = 0.8  # the road now and then gives a beat that is merely not doubtful
 SILENT_AFTER_S = 2.5
-PROVEN_WITHIN_S = 4.0  # a sure silence begins this soon after a sound pulse
+FOLLOWED_S = 6.0  # a silence counts only if that many sure beats came in this long before it
 CALM_BEFORE_S = 1.5  # and no movement came from this long before it
+LOUDER, NOISE_STEP = 1.5, 0.2  # noise that rises by this factor explains lost beats; step a beat
 QUIET_PULSE_LEVEL = 0.7  # a pulse that the detector merely misses leaves a level of 1 or more
 
 
@@ -25,7 +26,9 @@ class SeatSource(Source):
         self.vitals = Vitals(-inf, NO_DATA)  # at the latest tick
         self._ticks: deque[Vitals] = deque()
         self._plain: deque[bool] = deque(maxlen=SOUND_BEATS)
-        self._seen_s = self._heard_s = self._sound_s = self._disturbed_s = -inf
+        self._sure_s: deque[float] = deque(maxlen=2 * SOUND_BEATS)
+        self._seen_s = self._heard_s = self._disturbed_s = -inf
+        self._noise_level = nan  # while the beats were found
 
     def add(self, vitals: Vitals) -> None:
         self._ticks.append(vitals)
@@ -42,8 +45,10 @@ class SeatSource(Source):
             self._plain.append(beat.quality >= PLAIN_QUALITY)
             if beat.quality >= DOUBTFUL_QUALITY:
                 self._heard_s = beat.time_s
-            if sum(self._plain) >= SOUND_SURE:
-                self._sound_s = beat.time_s
+                self._noise_level += NOISE_STEP * (signal.noise_level - self._noise_level)
+                if isnan(self._noise_level):
+                    self._noise_level = signal.noise_level
+            self._sure_s.append(beat.time_s if beat.quality >= DOUBTFUL_QUALITY else -inf)
         state = self._state(signal, time_s)
         lasted_s = self.lasted_s(state, time_s)
         if state is SourceState.SILENT:
@@ -76,8 +81,11 @@ class SeatSource(Source):
             return SourceState.PULSE if sum(self._plain) >= SOUND_SURE else SourceState.UNCLEAR
         self._plain.clear()
         is_proven = (
-            self._heard_s - self._sound_s < PROVEN_WITHIN_S
+            sum([self._heard_s - x < FOLLOWED_S for x in self._sure_s]) >= SOUND_SURE
             and self._disturbed_s < self._heard_s - CALM_BEFORE_S
         )
-        is_quiet = signal.pulse_visible and signal.pulse_level < QUIET_PULSE_LEVEL
+        if signal.pulse_visible:
+            is_quiet = signal.pulse_level < QUIET_PULSE_LEVEL
+        else:  # too noisy to prove a silence, but no noisier than when the beats were found
+            is_quiet = signal.noise_level < LOUDER * self._noise_level
         return SourceState.SILENT if is_proven and is_quiet else SourceState.UNCLEAR

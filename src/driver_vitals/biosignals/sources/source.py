@@ -40,7 +40,8 @@ class Source:
         self.reached_s = -inf  # its data go this far
         self.sure: deque[Beat] = deque(maxlen=RATE_BEATS)  # the last sure beats
         self.look = Look(SourceState.SEARCHING, 0.0, SignalQuality())
-        self._rate_bpm, self._since_s = nan, nan
+        self.last_rate_bpm = nan  # as of the last of them
+        self._since_s = nan
 
     @property
     def next_s(self) -> float:
@@ -58,7 +59,7 @@ class Source:
                 self.sure.append(beat)
                 start_s = beat.time_s - RATE_WINDOW_S
                 known = [x.interval_s for x in self.sure if x.time_s > start_s and x.interval_s > 0]
-                self._rate_bpm = 60 / median(known) if known else nan
+                self.last_rate_bpm = 60 / median(known) if known else nan
 
     @property
     def beat_s(self) -> float:
@@ -68,7 +69,7 @@ class Source:
     def rate_bpm(self, time_s: float) -> float:
         if self.look.rate_bpm > 0 or time_s - self.beat_s > RATE_STALE_S:
             return self.look.rate_bpm
-        return self._rate_bpm
+        return self.last_rate_bpm
 
     def lasted_s(self, state: SourceState, time_s: float) -> float:
         """For how long `state` has held, given that it holds at `time_s`."""

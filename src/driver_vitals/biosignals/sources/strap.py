@@ -1,7 +1,7 @@
 """A heart rate strap as a source. It shows intervals and no signal, so it hides its own noise."""
 
 from collections import deque
-from math import inf, isfinite, nan
+from math import inf, isfinite, log, nan
 from statistics import median
 
 from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
@@ -14,6 +14,8 @@ UNHEARD_S = 2.5  # with no notification for this long, the link is down
 INTERVAL_RANGE_S = (0.2, 3.0)
 # A missed beat doubles an interval and a false one splits it. Breathing moves it far less.
 LIKE_RATIO = 1.3
+# In atrial fibrillation the limit widens to this many of the driver's own median steps.
+IRREGULAR_STEPS, IRREGULAR_RATIO, HABIT_BEATS = 4.0, 1.8, 40
 SOUND_BEATS, SOUND_SURE = 5, 4  # a pulse is sound while this many of the last beats are sure
 SILENT_AFTER_S = 2.25  # from the last beat to a notification that has none
 PROVEN_WITHIN_S = 2.5  # the silence of an arrest begins this soon after a sound pulse
@@ -27,6 +29,7 @@ class StrapSource(Source):
         super().__init__(STRAP, SourceKind.STRAP)
         self._readings: deque[tuple[float, StrapReading]] = deque()
         self._intervals_s: deque[float] = deque(maxlen=SOUND_BEATS)
+        self._steps: deque[float] = deque(maxlen=HABIT_BEATS)  # from the usual interval, as logs
         self._alike: deque[bool] = deque(maxlen=SOUND_BEATS)
         self._latest = StrapReading(-inf)
         self._notified_s = self._last_s = self._sound_s = self._off_s = -inf
@@ -52,7 +55,7 @@ class StrapSource(Source):
         lasted_s = self.lasted_s(state, time_s)
         if state is SourceState.OFF:
             return Look(state, lasted_s, NO_DATA)
-        if state is SourceState.SILENT:
+        if state in (SourceState.SILENT, SourceState.UNCLEAR) and self._sound_s > self._off_s:
             lasted_s = time_s - self._sound_s
         is_sound = state is SourceState.PULSE
         signal = SignalQuality(
@@ -90,10 +93,13 @@ class StrapSource(Source):
     def _judge(self, interval_s: float) -> bool:
         usual_s = median(self._intervals_s) if self._intervals_s else nan
         self._intervals_s.append(interval_s)
-        self._alike.append(
-            INTERVAL_RANGE_S[0] <= interval_s <= INTERVAL_RANGE_S[1]
-            and 1 / LIKE_RATIO < interval_s / usual_s < LIKE_RATIO
-        )
+        step, steps = abs(log(interval_s / usual_s)), self._steps
+        own = IRREGULAR_STEPS * median(steps) if len(steps) >= SOUND_BEATS else 0.0
+        limit = min(max(own, log(LIKE_RATIO)), log(IRREGULAR_RATIO))
+        is_possible = INTERVAL_RANGE_S[0] <= interval_s <= INTERVAL_RANGE_S[1]
+        self._alike.append(is_possible and step < limit)
+        if isfinite(step):
+            steps.append(step)
         return self._alike[-1] and sum(self._alike) >= SOUND_SURE
 
     def _state(self, time_s: float) -> SourceState:

@@ -82,10 +82,10 @@ class Arrest:
         others = [source for source in silent if source.kind is not first.kind]
         if others and _proven(silent):
             return silent, others[0].state_s, limits.AGREED_SHARE
+        if both := _seat_and_strap(heard):
+            return both, (both[0].state_s + both[1].state_s) / 2, 1.0
         if others and first.state_s - others[0].state_s < limits.TOGETHER_S:
             return silent, others[0].state_s, limits.CONTESTED_SHARE
-        if first.kind is SourceKind.STRAP and _seat_lost_it_too(heard.seat, first):
-            return [*filter(None, [heard.seat]), first], first.state_s, 1.0
         proven = [source for source in _proven(silent) if source is not heard.seat]
         if not proven:
             return silent, first.state_s, inf
@@ -130,14 +130,19 @@ def _tachycardia(heard: Testimony) -> Finding | None:
     return Finding(Level.CAUTION, cause, evidence, Condition.VENTRICULAR_TACHYCARDIA)
 
 
-def _seat_lost_it_too(seat: PulseSource | None, strap: PulseSource) -> bool:
-    """In noise the seat cannot prove a silence, but it can tell when its beats ended."""
-    return (
-        seat is not None
-        and seat.state is SourceState.UNCLEAR
-        and not seat.signal.movement
-        and abs(seat.since_last_beat_s - strap.state_s) < limits.TOGETHER_S
-    )
+def _seat_and_strap(heard: Testimony) -> list[PulseSource]:
+    """Both, if they lost the pulse at one moment. Neither could prove that alone.
+
+    In noise the seat can still tell when its beats ended, and in fibrillation a strap goes on
+    with stray intervals.
+    """
+    seat = heard.seat
+    if seat is None or seat.state is not SourceState.SILENT:
+        return []
+    for strap in heard.silent + heard.unclear:
+        if strap.kind is SourceKind.STRAP and abs(seat.state_s - strap.state_s) < limits.TOGETHER_S:
+            return [seat, strap]
+    return []
 
 
 def _leads(sources: list[PulseSource]) -> list[PulseSource]:

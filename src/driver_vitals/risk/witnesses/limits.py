@@ -1,8 +1,8 @@
 """How long each kind of testimony must last. Shares are of the setting `pulse_lost_s`."""
 
 # A healthy heart pauses for up to 3 s, and monitors call 4 s an asystole.
-AGREED_SHARE = 0.74  # two kinds of sensor
-TWO_LEADS_SHARE = 0.85  # two ECG leads, which share an electrode and an amplifier
+AGREED_SHARE = 0.7  # two kinds of sensor
+TWO_LEADS_SHARE = 0.8  # two ECG leads, which share an electrode and an amplifier
 CONTESTED_SHARE = 2.0  # another source is restless, and so the driver may be moving
 DOUBT_SHARE = 0.85  # a silence that proves nothing is worth a question from here on
 LONGEST_DOUBT_S = 60.0  # an unproven silence that lasts longer is the sensor's

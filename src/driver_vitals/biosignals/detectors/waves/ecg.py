@@ -44,13 +44,14 @@ class EcgDetector(WaveDetector):
     def __init__(self, roles: Roles) -> None:
         super().__init__(roles)
         self._wave = butterworth(WAVE_HZ[1], 4, WAVE_HZ[0])
+        self._shape = self._wave.copy()
         self._band = butterworth(QRS_HZ[1], 4, QRS_HZ[0])
         self._upright = 0.0
         self._oscillation = Oscillation()
         self._fibrillated_s = -inf
 
     def filter_tick(self) -> None:
-        _filter(self.trace, self._wave, self._band, _ENVELOPE)
+        _filter(self.trace, self._wave, self._shape, self._band, _ENVELOPE)
 
     def may_learn(self) -> bool:
         return self._oscillation.state is None
@@ -85,11 +86,12 @@ class EcgDetector(WaveDetector):
 
 
 @kernel
-def _filter(trace: Floats, wave: Floats, band: Floats, envelope: Floats) -> None:
+def _filter(trace: Floats, wave: Floats, shape: Floats, band: Floats, envelope: Floats) -> None:
     for i in range(LENGTH - TICK, LENGTH):
-        trace[WAVE, i] = trace[SHAPE, i] = filtered(wave, trace[RAW, i])
+        trace[WAVE, i] = filtered(wave, trace[RAW, i])
         # A pacemaker's spike is no beat, and is too short to pass the median.
-        trace[BAND, i] = filtered(band, _median_of_five(trace[RAW], i - 4))
+        value = _median_of_five(trace[RAW], i - 4)
+        trace[SHAPE, i], trace[BAND, i] = filtered(shape, value), filtered(band, value)
         power = 0.0
         for k in range(len(envelope)):
             power += envelope[k] * trace[BAND, i - k] * trace[BAND, i - k]

@@ -29,6 +29,8 @@ LOW_HZ, HIGH_HZ = 0.5, 8.0
 # slope's skewness, averaged over some seconds, tells which way up the wave is.
 SKEW_STEP, UPSIDE_DOWN_SKEW = 0.03, 0.25
 RISEN = 0.6  # of the learned upstroke, above the mean
+STILL, DRAINS_S = 0.003, 3.0  # of that upstroke in a second; no vessel is so still so soon
+_STILL_WINDOW = round(RATE_HZ)
 _UPSTROKE = round(0.12 * RATE_HZ)
 _DELAY = 0.054 * RATE_HZ  # of the low pass, in samples
 _SKEW_WINDOW = round(2.0 * RATE_HZ)
@@ -53,8 +55,11 @@ class PulseWaveDetector(WaveDetector):
             self._sign, self._skew = -self._sign, -self._skew
 
     def is_proven(self, quiet_from_s: float) -> bool:
-        """After an arrest the vessels drain. A line that is clamped or flushed fills instead."""
-        if self._sign * self.trace[BAND, -1] > self._mean + RISEN * self.picker.height:
+        """After an arrest the vessels drain. A clamped line fills, and a blanked probe stands."""
+        level, height = self.trace[BAND, -_STILL_WINDOW:], self.picker.height
+        has_risen = self._sign * level[-1] > self._mean + RISEN * height
+        is_draining = self.time_s - quiet_from_s < DRAINS_S
+        if has_risen or (is_draining and np.ptp(level) < STILL * height):
             self.jolt_s = self.time_s
         return super().is_proven(quiet_from_s)
 
