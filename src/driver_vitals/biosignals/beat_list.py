@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 from driver_vitals.biosignals.events import Beat, PulseWave, SignalQuality, Vitals
 from driver_vitals.biosignals.measures.trend import Trends
 from driver_vitals.biosignals.measures.variability import Rhythm
+from driver_vitals.biosignals.measures.worn import Worn
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
 
 LIST_TICK_S = 1.0
 GAP_S = 3.0  # a longer interval, under 20 bpm, is a dropout of the recording
 GAP_TICKS_S = 60.0  # a gap is ticked through for this long, then skipped
-AFTER_GAP_QUALITY = 0.4  # doubtful, so that no rule takes the gap for a slow beat
+DOUBTFUL = 0.4  # the quality of a beat that may not be the heart's next one
 
 Flags = NDArray[np.bool_]
 
@@ -29,7 +30,7 @@ class BeatListExtractor:
 
     def __init__(self) -> None:
         self._rhythm = Rhythm()
-        self._trends = Trends()
+        self._trends, self._worn = Trends(), Worn()
         self._last_beat_s = -inf
         self._next_tick_s = -inf
         self._count = 0
@@ -59,9 +60,11 @@ class BeatListExtractor:
                 events.append(self._tick())
             if until_s < time_s:
                 self._next_tick_s = (floor(time_s / LIST_TICK_S) + 1) * LIST_TICK_S
-            beat = Beat(time_s, self._count, interval_s if interval_s <= GAP_S else nan)
-            if is_after_gap:
-                beat = Beat(time_s, self._count, nan, AFTER_GAP_QUALITY)
+            if is_after_gap or interval_s > GAP_S:
+                interval_s = nan
+            # A marked gap is doubtful too, so that no rule takes it for a slow beat.
+            is_sure = self._worn.process(time_s, interval_s) and not is_after_gap
+            beat = Beat(time_s, self._count, interval_s, 1.0 if is_sure else DOUBTFUL)
             self._rhythm.add(beat)
             self._pending += (beat,)
             self._count += 1

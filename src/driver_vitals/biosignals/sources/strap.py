@@ -55,7 +55,8 @@ class StrapSource(Source):
         lasted_s = self.lasted_s(state, time_s)
         if state is SourceState.OFF:
             return Look(state, lasted_s, NO_DATA)
-        if state in (SourceState.SILENT, SourceState.UNCLEAR) and self._sound_s > self._off_s:
+        is_worn = self._sound_s > self._off_s
+        if state is SourceState.SILENT or (state is SourceState.UNCLEAR and is_worn):
             lasted_s = time_s - self._sound_s
         is_sound = state is SourceState.PULSE
         signal = SignalQuality(

@@ -40,7 +40,9 @@ def danger_onsets(drive: Drive) -> list[Alert]:
 def doubts(drive: Drive) -> int:
     """How often a caution began that asks the driver."""
     is_doubt = [x.level is Level.CAUTION and x.cause in DOUBTFUL_CAUSES for x in drive.changes]
-    return sum(now and not before for before, now in zip([False, *is_doubt], is_doubt, strict=False))
+    return sum(
+        now and not before for before, now in zip([False, *is_doubt], is_doubt, strict=False)
+    )
 
 
 def share(outcomes: Iterable[object]) -> str:

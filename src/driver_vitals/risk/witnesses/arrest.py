@@ -17,10 +17,12 @@ class Arrest:
         self._lost_s = settings.pulse_lost_s
         self._rate_before_bpm = nan  # the electrical rate while a pulse was last felt
         self._beating_s = -inf  # the last beat of a sound electrical rhythm
+        self._steady_s = 0.0  # how long that rhythm had been sound
 
     def process(self, heard: Testimony) -> list[Finding]:
         if beating := electrical(heard.sound):
             self._beating_s = heard.time_s - beating[0].since_last_beat_s
+            self._steady_s = beating[0].state_s
         if beating and mechanical(heard.sound):
             self._rate_before_bpm = beating[0].heart_rate_bpm
         findings = (
@@ -82,7 +84,7 @@ class Arrest:
         others = [source for source in silent if source.kind is not first.kind]
         if others and _proven(silent):
             return silent, others[0].state_s, limits.AGREED_SHARE
-        if both := _seat_and_strap(heard):
+        if both := _seat_and_strap(heard, self._steady_s >= limits.STEADY_S):
             return both, (both[0].state_s + both[1].state_s) / 2, 1.0
         if others and first.state_s - others[0].state_s < limits.TOGETHER_S:
             return silent, others[0].state_s, limits.CONTESTED_SHARE
@@ -111,7 +113,8 @@ class Arrest:
         has_changed = max(ratio, 1 / ratio) > limits.CHANGED_RATE_RATIO
         if len(proven) > 1 and proven[0].state_s - proven[1].state_s < limits.TOGETHER_S:
             return 1.0
-        return limits.CONTESTED_SHARE if has_changed else inf
+        is_reflex = has_changed and felt[0].state_s < limits.REFLEX_S
+        return limits.CONTESTED_SHARE if is_reflex else inf
 
 
 def doubt(evidence: str) -> Finding:
@@ -130,7 +133,7 @@ def _tachycardia(heard: Testimony) -> Finding | None:
     return Finding(Level.CAUTION, cause, evidence, Condition.VENTRICULAR_TACHYCARDIA)
 
 
-def _seat_and_strap(heard: Testimony) -> list[PulseSource]:
+def _seat_and_strap(heard: Testimony, was_steady: bool) -> list[PulseSource]:
     """Both, if they lost the pulse at one moment. Neither could prove that alone.
 
     In noise the seat can still tell when its beats ended, and in fibrillation a strap goes on
@@ -140,7 +143,10 @@ def _seat_and_strap(heard: Testimony) -> list[PulseSource]:
     if seat is None or seat.state is not SourceState.SILENT:
         return []
     for strap in heard.silent + heard.unclear:
-        if strap.kind is SourceKind.STRAP and abs(seat.state_s - strap.state_s) < limits.TOGETHER_S:
+        # An irregular heart makes a strap unclear too, so the seat must then prove its silence.
+        is_enough = strap.state is SourceState.SILENT or seat.signal.pulse_visible or was_steady
+        is_together = abs(seat.state_s - strap.state_s) < limits.TOGETHER_S
+        if strap.kind is SourceKind.STRAP and is_together and is_enough:
             return [seat, strap]
     return []
 

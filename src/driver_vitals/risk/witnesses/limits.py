@@ -7,6 +7,7 @@ CONTESTED_SHARE = 2.0  # another source is restless, and so the driver may be mo
 DOUBT_SHARE = 0.85  # a silence that proves nothing is worth a question from here on
 LONGEST_DOUBT_S = 60.0  # an unproven silence that lasts longer is the sensor's
 TOGETHER_S = 2.5  # two sources that lose the pulse within this have lost it to one cause
+STEADY_S = 15.0  # a strap that was sound for this long does not lose its rhythm by habit
 
 # Shorter runs of flutter often end by themselves, and bursts of motion look like them.
 FIBRILLATION_S = 5.5
@@ -16,5 +17,5 @@ TACHYCARDIA_S = 6.0  # of fast, wide beats before the driver is told
 
 PUMPING_BPM = (35.0, 150.0)  # a rhythm outside these rates explains a lost pulse by itself
 # Without a circulation, reflexes and then the lack of oxygen change the rate within seconds.
-CHANGED_RATE_RATIO = 1.35
+CHANGED_RATE_RATIO, REFLEX_S = 1.35, 20.0
 SAME_RATE_RATIO = 1.25
