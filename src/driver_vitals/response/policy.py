@@ -104,6 +104,10 @@ class Policy:
         """The present faults of the adapter and the disk."""
         self._outer_faults = faults
 
+    def excuse_slowing(self) -> None:
+        """The vehicle drives to a safe place before it stops. Call it each step while it does."""
+        self._motion.begin_stop()
+
     def press_driver_button(self, now_s: float) -> Reply:
         trigger, cause = Trigger.DRIVER_BUTTON, "the driver's button"
         waiting = self.status.state in (State.MONITORING, State.WARNING)
