@@ -169,7 +169,7 @@ def test_the_combiner_is_blind_to_block_size_and_survives_gaps_and_dead_axes():
     combiner = AxisCombiner()
     parts = [combined(combiner, samples[i : i + 37], i) for i in range(0, 4000, 37)]
     np.testing.assert_array_equal(np.concatenate(parts), combined(AxisCombiner(), samples))
-    assert np.ptp(parts[-2]) + np.ptp(parts[-3]) + np.ptp(parts[-4]) > 0.1
+    assert np.ptp(np.concatenate(parts)[-400:]) > 0.5
 
 
 def test_a_pulse_that_stops_is_not_replaced_by_the_wipers_before_the_alert():

@@ -25,7 +25,7 @@ class LiveSource:
         self._hold_until_s = time.monotonic() + LONGEST_HOLD_S
         self._held: list[Any] = []
         self._reported_lost = 0
-        self._described = ""
+        self.described = ""
 
     def send_blocks(self, blocks: list[SignalBlock], arrival_s: float) -> None:
         """`blocks`, which may be none, had arrived by the steady time `arrival_s`."""
@@ -47,13 +47,14 @@ class LiveSource:
 
     def describe(self, text: str) -> None:
         """Log what is being read, whenever that changes."""
-        if text != self._described:
-            self._described = text
+        if text != self.described:
+            self.described = text
             self._node.get_logger().info(f"reading {text}")
 
     def health(self, problem: str, lost_samples: int, values: Mapping[str, object]) -> Health:
         drift_ppm = round(self._clock.drift * 1e6)
         values = {"lost_samples": lost_samples, **values, "drift_ppm": drift_ppm}
+        values["reading"] = self.described
         is_losing, self._reported_lost = lost_samples > self._reported_lost, lost_samples
         if problem:
             return Health(ERROR, problem, values)

@@ -73,7 +73,7 @@ class RateGuard:
         self._arrivals: deque[Arrival] = deque()
         self._count = self._assumed = self._fast_bursts = 0
         self._start: Arrival = (math.nan, 0)  # of the flow since the last pause
-        self._reviewed_s = -math.inf
+        self._reviewed_s, self._named_hz = -math.inf, math.nan
 
     @property
     def line_hz(self) -> float:
@@ -172,5 +172,11 @@ class RateGuard:
 
     def _mismatch(self) -> str:
         if self._is_stated:
-            return f"the sensor does not send at rate_hz ({self.rate_hz:g}); check it and baud"
+            # Each new wording is logged, so the figure follows only a real change.
+            if not abs(self.measured_hz / self._named_hz - 1) <= STEADY:
+                self._named_hz = usual_rate_hz(self.measured_hz) or self.measured_hz
+            return (
+                f"the sensor does not send at rate_hz ({self.rate_hz:g}) but at about "
+                f"{self._named_hz:.0f} Hz; correct the rate, or leave it out to have it measured"
+            )
         return f"the sensor no longer sends at {self.rate_hz:g} Hz"

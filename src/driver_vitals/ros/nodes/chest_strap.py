@@ -33,7 +33,7 @@ class ChestStrapNode(StageNode):
     def health(self) -> Health:
         link = self._link
         values = {
-            "device": link.address,
+            "reading": self._source.described,
             "connections": link.connections,
             "intervals": self._intervals,
             "malformed": self._malformed,

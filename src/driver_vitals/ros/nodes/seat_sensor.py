@@ -39,7 +39,6 @@ class SeatSensorNode(StageNode):
         values = {
             "skipped_bytes": decoder.skipped_bytes,
             "connections": self._link.connections,
-            "layout": decoder.layout,
             "rate_hz": decoder.rate.rate_hz if decoder.rate.is_known else "unknown",
             "measured_rate_hz": round(decoder.measured_rate_hz, 1),
         }

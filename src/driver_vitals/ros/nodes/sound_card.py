@@ -26,7 +26,6 @@ class SoundCardNode(StageNode):
     def health(self) -> Health:
         decoder, link = self._decoder, self._link
         values = {
-            "device": link.name,
             "connections": link.connections,
             "overruns": decoder.overruns,
             "measured_rate_hz": round(decoder.rate.measured_hz, 1),
