@@ -128,6 +128,8 @@ class Console(Lookout):
             values = {item.key: item.value for item in status.values}
             if "url" in values:
                 self._show("dashboard", values["url"])
+            if values.get("reading"):
+                self._show(status.name.partition(":")[0], f"reading {values['reading']}")
             if "onset_s" in values and "driver" not in self._shown:
                 self._onset_s = float(values["onset_s"])
 
