@@ -22,6 +22,7 @@ from harness import Arrivals, Graph, SeatFeed, SerialPort, running_graph, simula
 
 from driver_vitals.biosignals.events import Vitals
 from driver_vitals.biosignals.extractor import Extractor
+from driver_vitals.commands.compile import warm_up
 from driver_vitals.comparison.tables import Table
 from driver_vitals.controls.events import Controls
 from driver_vitals.core.signals import SignalBlock
@@ -143,7 +144,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=120.0, help="measured time")
     duration_s = parser.parse_args().seconds
-    Extractor().warm_up()  # as installing does
+    warm_up()  # as installing does
     samples = simulated_samples(duration_s + 6 * SETTLE_S)
     starts = {
         "empty nodes": empty_nodes,

@@ -42,13 +42,14 @@ def warm_up() -> None:
     """Call each kernel that a vehicle's nodes or the demo's call."""
     from driver_vitals.biosignals.detectors.interface import SensorKind
     from driver_vitals.biosignals.detectors.registry import BUILT_IN
-    from driver_vitals.biosignals.extractor import Extractor, ExtractorSettings
+    from driver_vitals.biosignals.extractor import ExtractorSettings
+    from driver_vitals.biosignals.sources.fusion import Fusion
     from driver_vitals.pressure.estimator import PressureEstimator
     from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
     from driver_vitals.vascular.monitor import VascularMonitor
 
     for method in BUILT_IN[SensorKind.VIBRATION]:
-        Extractor(ExtractorSettings(method=method)).warm_up()
+        Fusion(ExtractorSettings(method=method)).warm_up()
     PressureEstimator().warm_up()
     VascularMonitor().warm_up()
     VirtualDriver(DriverSettings(model="heart")).warm_up()

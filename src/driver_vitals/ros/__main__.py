@@ -56,9 +56,9 @@ def _preload(names: list[str]) -> None:
     for name in names:
         node_class(name)
     if "biosignal_extractor" in names:
-        from driver_vitals.biosignals.extractor import Extractor
+        from driver_vitals.biosignals.sources.fusion import Fusion
 
-        Extractor().warm_up()
+        Fusion().warm_up()
 
 
 def _run(names: list[str], arguments: list[str]) -> int:
