@@ -87,14 +87,17 @@ def log_table(data: Path) -> Table:
 
 def ending_table(data: Path, count: int) -> Table:
     rows, alerts = [], _steady(ENDED_DRIVE_S, Level.NORMAL)
-    for ending in ENDINGS:
+    for ending, has_speed in (*((name, True) for name in ENDINGS), ("pulled aside", False)):
         for part, held_out in PARTS.items():
             random, delays_s = np.random.default_rng(held_out), []
             for _ in range(count):
                 log = steering.by_hand(steering.read_logs(data, held_out), ENDED_DRIVE_S, random)
-                run = respond(alerts, steering.ended(log, ENDS_AT_S, ending, random))
-                delays_s.append(first_s(run, "decelerating") - ENDS_AT_S)
-            rows.append([f"{ending}, {part}", *_delays(delays_s, 35)])
+                log = steering.ended(log, ENDS_AT_S, ending, random)
+                if not has_speed:
+                    del log["speed_mps"]
+                delays_s.append(first_s(respond(alerts, log), "decelerating") - ENDS_AT_S)
+            name = ending if has_speed else f"{ending}, with no speed"
+            rows.append([f"{name}, {part}", *_delays(delays_s, 35)])
     header = ["steering", "drives", "braking within 35 s", "median, s", "latest, s"]
     return Table("A normal pulse, and real steering with a made-up end", header, rows)
 
