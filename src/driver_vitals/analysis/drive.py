@@ -103,6 +103,8 @@ class _Drive:
             self.events = read_timed_events(job.events, text) if job.events else None
         self._feed.notes += self.reference.notes
         self._responder = OfflineResponder(self._feed.controls(), keep_driving=job.report)
+        if job.report:
+            self._feed.tap = self.waves.tap
         self._feed.on_steering = self._responder.observe_steering
         if job.events and self.events:
             self._feed.notes += notes_on(job.events, self.events.notes)

@@ -60,6 +60,7 @@ class Feed:
         self.responses: list[tuple[float, Response]] = []  # each change of a recorded responder
         self.checks: list[tuple[float, Check]] = []  # each start and end of its checks
         self.on_steering: Callable[[bool], None] = lambda active: None  # hears a bag's switch
+        self.tap: Callable[[Iterable[Any]], Iterable[Any]] = iter  # sees each further source
         self._keep, self._bag = keep, self.recording.bag
 
     def controls(self) -> Iterator[Controls]:
@@ -83,7 +84,7 @@ class Feed:
         sources |= {channels: stream() for channels, stream in self._drive.sources.items()}
         for channels, stream in sources.items():
             self.channels += channels
-            chain.attach(stream)
+            chain.attach(self.tap(stream))
         if isinstance(self.recording, SignalRecording):
             return self._to_the_end(self._signal_steps(self.recording, chain), chain)
         if sources or self.recording.readings:

@@ -14,15 +14,21 @@ from driver_vitals.biosignals.sources.events import StrapReading
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.columns.beat_columns import contact_column, interval_column
-from driver_vitals.recordings.columns.contents import interval_scale
+from driver_vitals.recordings.columns.contents import interval_scale, steps_evenly
 from driver_vitals.recordings.columns.time_columns import (
+    known_scale,
     require_one_clock,
     require_order,
     seconds_per_unit,
 )
 from driver_vitals.recordings.formats.binary import reading
 from driver_vitals.recordings.formats.opening import has_wfdb_header, wfdb_record
-from driver_vitals.recordings.intervals import Beats, place_beats, strap_readings
+from driver_vitals.recordings.intervals import (
+    Beats,
+    beats_of_tachogram,
+    place_beats,
+    strap_readings,
+)
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
 from driver_vitals.recordings.text.clocks import DAY_S
@@ -111,6 +117,11 @@ def strap_in_bag(bag: "BagSignal") -> BeatList:
 def read_beat_table(sheet: Sheet, time: Column | None, options: ReadOptions) -> BeatList:
     """The beats of a table of times, of intervals, or of both."""
     column = interval_column(sheet, time, options)
+    if time and not (options.time_unit or options.rate_hz or known_scale(sheet, time)):
+        if (is_count := steps_evenly(sheet.head(time))) and not column:
+            cause = f"{time} rises evenly, like a count of rows, and nothing else holds a pulse"
+            raise sheet.error(f"{cause}; see --time-column, --time-unit and --channel")
+        time = None if is_count else time
     if column and time and (time.role == "index" or time.number == column.number):
         time = None
     if column and not column.role and not options.channels:
@@ -157,10 +168,16 @@ def _placed(sheet: Sheet, column: Column, stamps_s: Floats, intervals_s: Floats)
     beats = place_beats(stamps_s, intervals_s)
     if beats.from_intervals:
         sum_s, span_s = float(np.nansum(intervals_s[1:])), float(np.ptp(stamps_s))
-        if sum_s > _MOST_OVERRUN * span_s + np.diff(stamps_s).max(initial=0) + 2:
+        if sum_s > _MOST_OVERRUN * span_s + (steps_s := np.diff(stamps_s)).max(initial=0) + 2:
+            if (step_s := np.median(steps_s)) and np.mean(abs(steps_s / step_s - 1) < 0.1) > 0.9:
+                sheet.note(
+                    f"{column} is sampled every {step_s:g} s, not listed beat by beat; the beats "
+                    "are rebuilt from it, which understates the variability"
+                )
+                return beats_of_tachogram(stamps_s, intervals_s)
             raise sheet.error(
                 f"the intervals of {column} add up to {sum_s:.0f} s, but the times span "
-                f"{span_s:.0f} s; list each interval once, or give --time-column none"
+                f"{span_s:.0f} s; list each interval once, or check the units of both"
             )
         if beats.after_gap.sum() > max(_MOST_GAPS * len(beats.times_s), 2):
             raise sheet.error(

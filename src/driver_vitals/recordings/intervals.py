@@ -42,6 +42,18 @@ def place_beats(stamps_s: Floats, intervals_s: Floats) -> Beats:
     return _chained(stamps_s[given], intervals_s[given])
 
 
+def beats_of_tachogram(times_s: Floats, intervals_s: Floats) -> Beats:
+    """The beats behind an interval that is sampled at a fixed rate. NaN is a gap."""
+    given, step_s = np.isfinite(intervals_s), float(np.median(np.diff(times_s)))
+    beats_s, after_gap = [np.empty(0)], [np.empty(0, bool)]
+    breaks = np.flatnonzero(np.diff(times_s[given]) > 1.5 * step_s) + 1
+    for run in np.split(np.flatnonzero(given), breaks):
+        counts = np.cumsum(np.r_[0.0, np.diff(times_s[run]) / intervals_s[run[:-1]]])
+        beats_s.append(np.interp(np.arange(int(counts[-1]) + 1), counts, times_s[run]))
+        after_gap.append(np.arange(len(beats_s[-1])) == 0)
+    return Beats(np.concatenate(beats_s), np.concatenate(after_gap))
+
+
 def strap_readings(rows: Floats) -> Iterator[StrapReading]:
     """One reading for each time among rows of time, interval and contact. NaN is unknown."""
     for part in np.split(rows, np.flatnonzero(np.diff(rows[:, 0])) + 1) if len(rows) else ():

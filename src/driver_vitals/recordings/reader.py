@@ -37,8 +37,7 @@ from driver_vitals.recordings.columns.contents import (
 )
 from driver_vitals.recordings.columns.time_columns import find_time_column
 from driver_vitals.recordings.formats.opening import open_sheet
-from driver_vitals.recordings.names import to_unit
-from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
+from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
 from driver_vitals.recordings.signals import SignalRecording, read_bedside, read_signals, with_seat
 
@@ -101,6 +100,10 @@ def _recording_of(sheet: Sheet, options: ReadOptions) -> SignalRecording | BeatL
     elif not options.channels and (only := _oddly_named_signal(sheet, time)):
         recording = with_seat(sheet, time, {SINGLE_CHANNEL: replace(only, role="")}, options)
     elif is_beat_table(sheet, time, options):
+        if has_sampled_rows(sheet, time) and not sheet.with_role("interval"):
+            spoilt = [column for column in sheet.columns if not (column.numeric or column.blank)]
+            for column in sorted(spoilt, key=lambda column: not column.role)[:1]:
+                sheet.head(column)  # names the cell that keeps it from being the signal
         return read_beat_table(sheet, time, options)
     else:
         recording = read_signals(sheet, time, options)
@@ -115,7 +118,7 @@ def _oddly_named_signal(sheet: Sheet, time: Column | None) -> Column | None:
     values = sheet.glance(only)
     if only.role in TREND_COLUMNS:
         return only if np.any(values < 0) else None  # which no rate or pressure is
-    is_odd = only.role in ("index", "kind", "duration", "end") or to_unit(only.name) in SECONDS_PER
+    is_odd = only.role in ("index", "kind", "duration", "end")
     return only if is_odd and not is_bookkeeping(values) else None
 
 

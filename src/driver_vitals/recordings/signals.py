@@ -38,6 +38,7 @@ from driver_vitals.recordings.columns.channels import (
     value_columns,
 )
 from driver_vitals.recordings.columns.contents import (
+    looks_like_intervals,
     looks_like_pulse_wave,
     looks_like_slow_wave,
 )
@@ -106,7 +107,11 @@ def with_seat(
     timeline = _timeline(sheet, time, mapped, options)
     stamped, [first, *others] = timeline if time else None, mapped.values()
     is_guess = not (others or first.role or first in mapped_by_flag(sheet, options).values())
-    if is_guess and not isinstance(sheet, SoundSheet) and _is_pleth(sheet, first, timeline.rate_hz):
+    if (
+        is_guess
+        and not isinstance(sheet, SoundSheet)
+        and _is_pleth(sheet, first, timeline.rate_hz, bool(time))
+    ):
         return _pulses(sheet, {"pleth": first}, timeline, options)
     recording, pulses, strap = _signal(sheet, mapped, timeline, LOWEST_RATE_HZ), None, None
     try:
@@ -119,7 +124,7 @@ def with_seat(
     return replace(recording, bedside=_bedside(sheet, stamped, options), pulses=pulses, strap=strap)
 
 
-def _is_pleth(sheet: Sheet, column: Column, rate_hz: float) -> bool:
+def _is_pleth(sheet: Sheet, column: Column, rate_hz: float, is_stamped: bool) -> bool:
     """Check a lone column whose name tells nothing, and say what it is taken for."""
     values, flag = sheet.glance(column), f"--channel {SINGLE_CHANNEL}={column.number}"
     if looks_like_pulse_wave(values, rate_hz):
@@ -130,6 +135,8 @@ def _is_pleth(sheet: Sheet, column: Column, rate_hz: float) -> bool:
     if looks_like_slow_wave(values, rate_hz):
         cause = f"{column} shows only a slow wave such as breathing, and no pulse"
         raise sheet.error(f"{cause}; if it is the seat signal, give {flag}")
+    if not is_stamped and looks_like_intervals(values):
+        sheet.note(f"{column} may hold RR intervals; if so, give --channel rr={column.number}")
     others = f"--channel ecg={column.number} or pleth={column.number}"
     sheet.note(f"{column} taken as the seat signal; {others} changes that")
     return False

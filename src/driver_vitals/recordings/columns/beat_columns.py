@@ -15,11 +15,12 @@ from driver_vitals.recordings.columns.channels import (
 )
 from driver_vitals.recordings.columns.contents import interval_scale, looks_like_intervals
 from driver_vitals.recordings.columns.time_columns import known_scale, usual_step
-from driver_vitals.recordings.names import to_key, to_unit
+from driver_vitals.recordings.names import to_key
 from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet
 
 _SHORTEST_BEAT_ROW_S = 0.1  # rows that follow each other sooner are samples of a signal
+_SHORTEST_SIGNAL_S = 6.0
 _TELLING_FILE_NAME = re.compile(r"(^|[_\d])(rri?|ibi|nn|ppi)([_\d]|$)")
 
 
@@ -39,13 +40,14 @@ def interval_column(sheet: Sheet, time: Column | None, options: ReadOptions) -> 
         return None
     free = [
         column
-        for column in sheet.columns
-        if column in value_columns(sheet, time) or (to_unit(column.name) in ("s", "ms"))
-        if column != time and column.role in ("", "duration") and not column.blank
+        for column in value_columns(sheet, time)
+        if column.role in ("", "duration") and not column.blank
     ]
     if len(free := measured(sheet, free)) != 1 or free[0].rate_hz:
         return None
     values = sheet.glance(free[0])
+    if options.rate_hz and free[0].length > _SHORTEST_SIGNAL_S * options.rate_hz:
+        return None  # the user says that it is a signal, and it is long enough for one
     is_told = _TELLING_FILE_NAME.search(to_key(sheet.path.stem)) and interval_scale(values)
     if looks_like_intervals(values) or (is_told and not options.rate_hz and not time):
         return replace(free[0], role="")

@@ -16,8 +16,9 @@ from driver_vitals.core.signals import (
     SEAT_CHANNELS,
 )
 from driver_vitals.recordings.columns.contents import is_bookkeeping
-from driver_vitals.recordings.names import axis_of, to_key, to_unit
-from driver_vitals.recordings.options import SECONDS_PER, ReadOptions
+from driver_vitals.recordings.columns.time_columns import completes_clock
+from driver_vitals.recordings.names import axis_of, to_key
+from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet, listed
 
 TREND_COLUMNS = ("hr_bpm", "sbp_mmhg", "dbp_mmhg", "map_mmhg")
@@ -93,7 +94,7 @@ def value_columns(sheet: Sheet, time: Column | None) -> list[Column]:
         and not column.clock
         and column.number != time_number
         and column.role not in ("time", "date", "index")
-        and to_unit(column.name) not in SECONDS_PER  # the milliseconds beside a clock
+        and not completes_clock(sheet, column)
         and (column.name or column.number > time_number or not has_header)
     ]
 

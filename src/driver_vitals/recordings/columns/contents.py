@@ -11,10 +11,12 @@ _BEAT_PERIOD_S = (0.3, 2.0)  # 200 to 30 bpm
 _MIN_JUDGED_S, _MAX_JUDGED_S = 6.0, 60.0
 _ENVELOPE_RATE_HZ = 25.0
 _MIN_RHYTHM = 0.35  # autocorrelation at a beat's period; that of noise stays under 0.25
+_MIN_WAVE_RHYTHM = 0.2  # where the spectrum has all but decided, and the heart may be irregular
+_BANDS_HZ = (0.1, 0.6, 3.5, 8.0, 40.0)  # the edges of those in `_band_power`
 _USUAL_RATES_HZ = (100.0, 300.0, 1000.0)  # with the range of periods, these cover 50 to 2000 Hz
 _RESTING_INTERVAL_S = (0.4, 1.6)  # the median of a list that does not say what it holds
 _POSSIBLE_INTERVAL_S = (0.25, 2.5)
-_FEW_BEATS = 3000  # 40 minutes of intervals, or 30 s of the slowest signal
+_FEW_BEATS = 600  # nine minutes of intervals, or 6 s of the slowest signal
 
 
 def is_rising(values: Floats) -> bool:
@@ -27,6 +29,12 @@ def is_rising(values: Floats) -> bool:
 def counts_rows(values: Floats) -> bool:
     """Whether values step by one, apart from wrapping and lost rows."""
     return len(values) > 1 and bool(np.mean(np.diff(values) == 1) >= _MIN_COUNTING_SHARE)
+
+
+def steps_evenly(values: Floats) -> bool:
+    """Whether whole numbers rise by the same step throughout, as no heart's times do."""
+    steps = np.diff(values)
+    return len(values) >= _MIN_JUDGED_ROWS and not np.any(values % 1) and not np.ptp(steps)
 
 
 def is_bookkeeping(values: Floats) -> bool:
@@ -66,14 +74,17 @@ def looks_like_intervals(values: Floats) -> bool:
         or is_bookkeeping(values)
     ):
         return False
-    at_mid_scale = scale != 1.0 and abs(median_s - 0.512) < 0.04  # of a 10-bit converter
-    if len(values) <= _FEW_BEATS and not at_mid_scale:
+    if abs(median_s - 0.512) < 0.02:
+        return False  # a 10-bit converter idles at mid-scale
+    if len(values) <= _FEW_BEATS:
         return True
-    # A heart wanders over many beats, or fibrillates. Noise on a steady level does neither.
-    spread = np.subtract(*np.quantile(intervals_s, [0.84, 0.16])) / 2
-    wanders = spread > 0.03 * median_s and np.median(np.abs(steps)) < 0.8 * spread
-    is_heart = (wanders or spread > 0.1 * median_s) and np.median(np.abs(steps)) > 0.002 * median_s
-    return bool(is_heart) and not any(shows_pulse(values, rate) for rate in _USUAL_RATES_HZ)
+    # A heart's rate wanders, which noise and vibration on a steady level do not.
+    wanders = np.std(_means(np.clip(intervals_s, low_s, high_s), 20)) > 0.015 * median_s
+    varies = np.median(np.abs(steps)) > 0.003 * median_s
+    return bool(wanders and varies) and not any(
+        shows_pulse(values, rate_hz) or looks_like_pulse_wave(values, rate_hz)
+        for rate_hz in _USUAL_RATES_HZ
+    )
 
 
 def shows_pulse(values: Floats, rate_hz: float) -> bool:
@@ -97,17 +108,24 @@ def looks_like_pulse_wave(values: Floats, rate_hz: float) -> bool:
     if not (power := _band_power(values, rate_hz)):
         return False
     slow, pulse, harmonics, fast = power
-    if pulse < 0.75 * (pulse + harmonics + fast) or fast > 0.02 * pulse or pulse < 0.02 * slow:
+    if pulse < harmonics + fast or fast > 0.05 * pulse or pulse < 0.05 * slow:
         return False
     factor = max(1, round(rate_hz / _ENVELOPE_RATE_HZ))
     slopes = np.diff(_means(values[: round(_MAX_JUDGED_S * rate_hz)], factor))
-    return _rhythm(slopes, rate_hz / factor) > _MIN_RHYTHM
+    return _rhythm(slopes, rate_hz / factor) > _MIN_WAVE_RHYTHM
 
 
 def looks_like_slow_wave(values: Floats, rate_hz: float) -> bool:
     """Whether a signal holds only what is slower than a pulse, as a breathing belt's does."""
     power = _band_power(values, rate_hz)
-    return bool(power) and power[0] > 50 * sum(power[1:]) and not shows_pulse(values, rate_hz)
+    if not power or power[0] <= 50 * sum(power[1:]):
+        return False
+    # A seat's pulse may be a hundredth of its breathing, and is sought without that.
+    values = values[: round(_MAX_JUDGED_S * rate_hz)]
+    spectrum = np.fft.rfft(values - np.linspace(values[0], values[-1], len(values)))
+    spectrum[np.fft.rfftfreq(len(values), 1 / rate_hz) < _BANDS_HZ[2]] = 0
+    fast = np.fft.irfft(spectrum)
+    return bool(np.std(fast) < 1e-3 * np.std(values)) or not shows_pulse(fast, rate_hz)
 
 
 def _band_power(values: Floats, rate_hz: float) -> list[float]:
@@ -116,7 +134,7 @@ def _band_power(values: Floats, rate_hz: float) -> list[float]:
     if len(values) < _MIN_JUDGED_S * rate_hz or len(values) < _MIN_JUDGED_ROWS:
         return []
     power = np.abs(np.fft.rfft((values - values.mean()) * np.hanning(len(values)))) ** 2
-    band = np.searchsorted([0.1, 0.6, 3.5, 8.0, 40.0], np.fft.rfftfreq(len(values), 1 / rate_hz))
+    band = np.searchsorted(_BANDS_HZ, np.fft.rfftfreq(len(values), 1 / rate_hz))
     return [float(power[band == i].sum()) for i in range(1, 5)] if power.any() else []
 
 

@@ -51,13 +51,12 @@ def _rising_columns(sheet: Sheet, options: ReadOptions) -> list[Column]:
     ]
     if options.rate_hz or sheet.title_rate_hz:  # one further right may as well be a distance
         columns = [column for column in columns if column.number <= 2]
-    after_clocks = {column.number + 1 for column in sheet.columns if column.clock}
     return [
         column
         for column in columns
         if is_rising(values := sheet.glance(column))
         and (column.number <= 2 or len(values) >= _FEWEST_ROWS)
-        and not (column.number in after_clocks and column.name.lower() == "ms")
+        and not completes_clock(sheet, column)
     ]
 
 
@@ -71,7 +70,7 @@ def _counts(sheet: Sheet, column: Column, options: ReadOptions) -> bool:
 
 
 def _runs(sheet: Sheet, column: Column) -> bool:
-    values = sheet.glance(column)
+    values = sheet.head(column) if column.role == "time" else sheet.glance(column)
     return len(values) > 1 and values[-1] > values[0]
 
 
@@ -157,11 +156,23 @@ def seconds_per_unit(
     )
 
 
+def completes_clock(sheet: Sheet, column: Column) -> bool:
+    """Whether a column holds the milliseconds of a clock of whole seconds on its left."""
+    if column.number < 2 or column.name.lower() != "ms":
+        return False
+    clock = sheet.columns[column.number - 2]
+    if not clock.clock or np.any((seconds := sheet.glance(clock)) % 1):
+        return False
+    parts = sheet.glance(column)
+    if len(parts) != len(seconds) or np.any(parts >= 1000):
+        return False
+    return is_rising(seconds + parts / 1000) and bool(np.ptp(parts) > 500 or not np.ptp(seconds))
+
+
 def stamps_s(sheet: Sheet, time: Column, scale: float) -> Iterator[Floats]:
     """The chunks of a time column. Some loggers put a clock's milliseconds in the next one."""
     following = sheet.columns[time.number : time.number + 1]
-    beside = time.clock and following and following[0].name.lower() == "ms"
-    if beside and np.all(sheet.head(following[0]) < 1000) and not np.any(sheet.head(time) % 1):
+    if following and completes_clock(sheet, following[0]):
         return (chunk[:, 0] + chunk[:, 1] / 1000 for chunk in sheet.read([time, *following]))
     return (chunk[:, 0] * scale for chunk in sheet.read([time]))
 

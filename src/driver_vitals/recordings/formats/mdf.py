@@ -1,8 +1,12 @@
 """ASAM MDF files, versions 3 and 4. Each channel is laid on an even grid of its group's rate."""
 
+import gc
 import logging
+import re
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from io import StringIO
 from typing import Any
 
 import numpy as np
@@ -27,7 +31,22 @@ class MdfSheet(BinarySheet):
         from asammdf import MDF
 
         logging.getLogger("asammdf").setLevel(logging.CRITICAL)  # its errors are raised too
-        with MDF(self.path) as file:
+        # A reader that fails half-way prints its traceback, and fails again as it is collected.
+        hook, sys.unraisablehook = sys.unraisablehook, lambda unraisable: None
+        file, cause = None, ""
+        try:
+            with redirect_stdout(StringIO()):
+                try:
+                    file = MDF(self.path)
+                except Exception as error:
+                    cause = re.sub("'<mmap.*>'", "it", str(error)) or type(error).__name__
+                if file is None:
+                    gc.collect()
+        finally:
+            sys.unraisablehook = hook
+        if file is None:
+            raise ValueError(cause)
+        with file:
             yield file
 
     def _list_columns(self) -> Iterator[Column]:

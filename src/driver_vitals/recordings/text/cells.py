@@ -25,6 +25,7 @@ _SPELLING = {
     "comma": re.compile(r"[+-]?(\d*|[1-9]\d{0,2}([. ']\d{3})+)(,\d*)?(e[+-]?\d+)?"),
 }
 _HUNDREDS, _FEWEST_HUNDREDS = re.compile(r"[+-]?[1-9]\d\d"), 3
+_THOUSANDS = re.compile(r"[1-9]([.,])\d{3}")
 _ENDS_IN_ZERO = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d\d0")
 _TO_PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
 
@@ -74,6 +75,11 @@ def _mark_beside_thousands(column: Sequence[str]) -> str:
     if sum(bool(_HUNDREDS.fullmatch(cell)) for cell in column) < _FEWEST_HUNDREDS:
         return ""
     padded = next(filter(None, map(_ENDS_IN_ZERO.fullmatch, column)), None)
+    others = [
+        _THOUSANDS.fullmatch(c) for c in column if not (_HUNDREDS.fullmatch(c) or is_missing(c))
+    ]
+    if others and all(others):  # nothing lies between 10 and 100, as it would among decimals
+        padded = others[0]
     return {".": "comma", ",": "point"}[padded[1]] if padded else ""
 
 

@@ -124,7 +124,8 @@ def _find_separator(lines: Sequence[str]) -> str:
         if sum(separator in line for line in body) > len(body) / 2:
             return separator
     spaced = sum(len(line.split()) > 1 and not is_value(clean(line)) for line in body)
-    return SPACES if spaced > len(body) / 2 else NO_SEPARATOR
+    in_pairs = bool(body) and all(re.fullmatch(r"\s*\d+ \d+\s*", line) for line in body)
+    return SPACES if in_pairs or spaced > len(body) / 2 else NO_SEPARATOR
 
 
 def _layout_with(lines: Sequence[str], separator: str) -> Layout | None:
@@ -196,9 +197,13 @@ def _find_header(table: list[list[str]], valued: list[int], first_data: int) -> 
     for i, cells in enumerate(table):
         if i > first_data and (best_rank[0] or i > first_data + _ROWS_JUDGED):
             break
-        if len(cells) <= valued[-1] or not all(cells[c] for c in valued[1:]):
+        # A word amid a single column is no header, or all above it would be lost.
+        if len(cells) <= valued[-1] or (i > first_data and len(cells) == 1):
             continue
         roles = [role_and_unit(cell)[0] for cell in cells]
+        is_telling = sum(map(bool, roles)) > 1 or "time" in roles or "interval" in roles
+        if not (is_telling or all(cells[c] for c in valued[1:])):
+            continue
         # Channels may be called 1, 2, 3.
         numbered = roles[0] == "time" and all(c in "0 1 2 3 4 5 6 7 8" for c in cells[1:])
         if any(is_value(cells[c]) for c in valued) and not numbered:

@@ -179,6 +179,9 @@ class TextTable(Sheet):
                 if layout.heading and re.fullmatch(layout.heading, cells[0]):
                     self._require_like_first_block(cells, before + at + 1)
                     continue
+                if not cells[0][:1].isdigit() and self._is_message(cells):
+                    self.note("lines of text among the rows are skipped")
+                    continue
                 beyond = "".join(cells[width:]).strip()
                 if beyond and not (layout.has_comments or beyond.startswith("#")):
                     cause = f"{len(cells)} cells in a table of {width} columns"
@@ -190,6 +193,14 @@ class TextTable(Sheet):
                 yield before + at + 1, cells
         except csv.Error as error:
             raise self.error(f"after line {before}: a quotation mark is never closed") from error
+
+    def _is_message(self, cells: list[str]) -> bool:
+        """Whether a line is a logger's words, and no row with a spoilt or a missing value."""
+        if len(cells) >= len(self.columns) and (cells[-1] or not self.columns[0].numeric):
+            return False
+        words = [cell for cell in map(clean, cells) if not is_missing(cell)]
+        is_text = all(re.match(r"\W*[^\W\d]", word) and not is_value(word) for word in words)
+        return bool(words) and is_text and len(words) < len(self.columns)
 
     def _require_like_first_block(self, cells: list[str], line: int) -> None:
         first = self._layout.same_in_each_block.get(cells[0])
