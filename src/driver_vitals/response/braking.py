@@ -1,15 +1,19 @@
 """The deceleration to ask for, and what the vehicle's speed says about a stop."""
 
 from collections import deque
+from dataclasses import replace
 from math import inf, isnan, nan, sqrt
 
 from driver_vitals.response.events import VehicleState
+from driver_vitals.response.glitches import GlitchFilter
 from driver_vitals.response.settings import Braking
 
 FINAL_MPS2 = 0.5  # what is left of the demand as the wheels stop
 EASING_SHARE = 0.5  # of the jerk limit; the rest covers the lag of the brakes
 
 VEHICLE_TIMEOUT_S = 0.75
+VOTING_S = 2 * VEHICLE_TIMEOUT_S  # so that a vehicle that reports once a second is still heard
+PLAUSIBLE_STEP_MPS = 0.3  # between two reports: 6 m/s² at 20 Hz
 AT_REST_MPS, AT_REST_S = 0.1, 0.5
 ROLLING_MPS = 0.5
 # 0.4 m/s², more than a vehicle loses by coasting on the level.
@@ -27,11 +31,12 @@ def next_demand(braking: Braking, demand_mps2: float, speed_mps: float, step_s: 
 
 
 class Motion:
-    """The vehicle's latest report, which goes stale. Speeds are without sign."""
+    """The vehicle's latest report, less its glitches. It goes stale, and its speed has no sign."""
 
     def __init__(self, patience: float) -> None:
         self._patience = patience
         self._report = VehicleState(nan)
+        self._glitches = GlitchFilter(PLAUSIBLE_STEP_MPS, VOTING_S * patience)
         self._heard_s = -inf
         self._still_since_s = inf
         self._speeds: deque[tuple[float, float]] = deque()
@@ -39,14 +44,15 @@ class Motion:
     def observe(self, report: VehicleState, now_s: float) -> None:
         if not abs(report.speed_mps) < inf:
             return
-        if abs(report.speed_mps) > AT_REST_MPS:
+        report = replace(report, speed_mps=self._glitches.process(abs(report.speed_mps), now_s))
+        if report.speed_mps > AT_REST_MPS:
             self._still_since_s = inf
         elif self._still_since_s == inf or self._is_stale(now_s):
             self._still_since_s = now_s
         self._report, self._heard_s = report, now_s
 
     def speed_mps(self, now_s: float) -> float:
-        return nan if self._is_stale(now_s) else abs(self._report.speed_mps)
+        return nan if self._is_stale(now_s) else self._report.speed_mps
 
     def accelerator(self, now_s: float) -> float:
         return 0.0 if self._is_stale(now_s) else self._report.accelerator
@@ -55,7 +61,7 @@ class Motion:
         return not self._is_stale(now_s) and self._heard_s - self._still_since_s >= AT_REST_S
 
     def is_rolling(self, now_s: float) -> bool:
-        return self.speed_mps(now_s) > ROLLING_MPS
+        return self._glitches.is_sure and self.speed_mps(now_s) > ROLLING_MPS
 
     def begin_stop(self) -> None:
         self._speeds.clear()

@@ -15,6 +15,11 @@ class Ramp:
         self._command_mps = self._stepped_s = nan
         self._direction, self._curvature_per_m = 1.0, 0.0
 
+    @property
+    def curvature_per_m(self) -> float:
+        """Of the path that the stop keeps. Positive turns left."""
+        return self._curvature_per_m
+
     def observe(self, speed_mps: float, yaw_rate_per_s: float) -> None:
         """The lock takes the steering away too, so a stop keeps the curve that it began on."""
         if isnan(self._command_mps) and isfinite(speed_mps):
