@@ -3,14 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-import cantools
 from crccheck.crc import Crc8SaeJ1850
 
+from driver_vitals.controls import dbc
 from driver_vitals.core.errors import InputError
-from driver_vitals.response.events import Fault, State
+from driver_vitals.response.events import Fault, Question, State
 from driver_vitals.response.settings import CAR_LIMIT_MPS2
 
 REQUEST, STATUS, CABIN = "StopRequest", "VehicleStatus", "CabinStatus"
+CHECK = "DriverCheck"  # a DBC may leave it out
 LAMPS = {
     "DriverAlarm": "driver_alarm",
     "PassengerNotice": "passenger_notice",
@@ -24,26 +25,32 @@ SIGNALS = {
     REQUEST: ("Command", "Deceleration", "State", "Fault", *LAMPS),
     STATUS: ("Speed", "Accelerator", "DriverBraking", "StopActive"),
     CABIN: (*BUTTONS, "SeatOccupied", "SteeringActive"),
+    CHECK: ("Chime", "Question", "Countdown"),
 }
 COUNTS = 16
+LONGEST_CHECK_S = 60
 # A signal too short for these would wrap round, and a speed in another unit would fake rest.
 LARGEST = {
     "Command": 2,
     "Deceleration": CAR_LIMIT_MPS2,
     "State": max(State),
     "Fault": max(Fault),
+    "Question": max(Question),
+    "Countdown": LONGEST_CHECK_S,
     "Counter": COUNTS - 1,
 }
 UNITS = {"Speed": "km/h", "Accelerator": "%"}
-LARGEST_DBC_BYTES = 5_000_000
+LARGEST_DBC_BYTES = dbc.LARGEST_DBC_BYTES
 
 
 class Frames:
     """Packs and checks frames. A DBC may move the signals, but must keep their names."""
 
     def __init__(self, path: Path) -> None:
-        database = _load(path)
-        self.messages = {name: _checked(database, name, path) for name in SIGNALS}
+        database = dbc.load_dbc(path)
+        present = {message.name for message in database.messages}
+        names = [name for name in SIGNALS if name != CHECK or name in present]
+        self.messages = {name: _checked(database, name, path) for name in names}
         self._sent = dict.fromkeys(SIGNALS, -1)
         self._heard: dict[str, int] = {}
 
@@ -78,19 +85,6 @@ def _checksum(message: Any, data: bytes | bytearray) -> int:
     at = _checksum_at(message)
     identifier = message.frame_id.to_bytes(4, "little")[:2]
     return int(Crc8SaeJ1850.calc(identifier + data[:at] + data[at + 1 :]))
-
-
-def _load(path: Path) -> Any:
-    try:
-        if not path.is_file() or path.stat().st_size > LARGEST_DBC_BYTES:
-            raise InputError(f"{path}: not a file of at most {LARGEST_DBC_BYTES} bytes")
-        raw = path.read_bytes()
-        encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        # Only comments can hold other characters than ASCII.
-        text = "\n".join(raw.decode(encoding, "replace").splitlines())
-        return cantools.database.load_string(text, "dbc")
-    except (OSError, cantools.Error) as error:
-        raise InputError(f"{path}: not a readable DBC: {error}") from error
 
 
 def _checked(database: Any, name: str, path: Path) -> Any:
