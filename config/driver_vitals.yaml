@@ -185,7 +185,8 @@
 
 /**/responder:
   ros__parameters:
-    # The way to the vehicle. [none, simulated, autoware, autoware_diagnostics, can, twist]
+    # The way to the vehicle. [none, simulated, autoware, autoware_diagnostics, can, j1939, twist,
+    # ackermann]
     adapter: "none"
     # Brake the vehicle. Otherwise the responder only observes.
     actuate: false
@@ -193,11 +194,11 @@
     autoware_sender: "driver_vitals"
     # autoware_diagnostics: nav_msgs/Odometry with the speed.
     autoware_odometry_topic: "/localization/kinematic_state"
-    # can: the python-can interface.
+    # can, j1939: the python-can interface, or ros2_socketcan for its topics.
     can_interface: "socketcan"
-    # can: the channel of that interface.
+    # can, j1939: the channel of that interface.
     can_channel: "can0"
-    # can: bits a second. SocketCAN takes it from the link instead. [from 10000 up to 1000000]
+    # can, j1939: bits a second. SocketCAN takes it from the link. [from 10000 up to 1000000]
     can_bitrate: 500000
     # can: a DBC with the shipped one's names. Empty: the shipped one.
     can_dbc: ""
@@ -211,6 +212,38 @@
     twist_lock_topic: "stop_lock"
     # twist: nav_msgs/Odometry with the speed.
     twist_odometry_topic: "/odom"
+    # autoware: time for which a vehicle that makes for the shoulder need not slow. [from 0 up to
+    # 600]
+    autoware_pull_over_s: 60.0
+    # ros2_socketcan: can_msgs/Frame from the bus.
+    can_from_topic: "/from_can_bus"
+    # ros2_socketcan: can_msgs/Frame to the bus.
+    can_to_topic: "/to_can_bus"
+    # j1939: our source address, which the brakes must accept. [from 0 up to 253]
+    j1939_address: 42
+    # j1939: the brake controller. [from 0 up to 253]
+    j1939_brake_address: 11
+    # j1939: the engine controller. [from 0 up to 253]
+    j1939_engine_address: 0
+    # j1939: whose CCVS1 gives the speed. 255: any that has one. [from 0 up to 255]
+    j1939_speed_address: 255
+    # j1939: limit the torque to zero during a stop.
+    j1939_limits_engine: true
+    # j1939: publish the steering and pedals on `controls`.
+    j1939_controls: true
+    # ackermann: false sends AckermannDrive, with no header.
+    ackermann_stamped: true
+    # ackermann: the frame of a stamped command.
+    ackermann_frame: "base_link"
+    # ackermann: the ramp-down, for ackermann_mux.
+    ackermann_topic: "stop_drive"
+    # ackermann: the std_msgs/Bool lock.
+    ackermann_lock_topic: "stop_lock"
+    # ackermann: nav_msgs/Odometry with the speed.
+    ackermann_odometry_topic: "/odom"
+    # ackermann: the wheelbase, which turns the curve into a steering angle. Required. [from 0 up
+    # to 20]
+    ackermann_wheelbase_m: 0.0
     # Time for the driver to cancel before braking. [from 3.2 up to 60]
     warning_s: 5.0
     # The driver's own button brakes at once.
@@ -294,6 +327,10 @@
     speed_kmh: 60.0
     # Time constant of the brakes. [from 0.01 up to 2]
     brake_lag_s: 0.3
+    # Be a J1939 truck on this virtual CAN channel, and ignore `response`. Empty: no truck.
+    j1939_channel: ""
+    # The python-can interface of that channel.
+    j1939_interface: "socketcan"
     # Multiple of real time, for simulations and replays. [from 0.01 up to 10000]
     time_scale: 1.0
 

@@ -19,6 +19,14 @@ class VehicleSettings(Settings):
     brake_lag_s: float = setting(0.3, "Time constant of the brakes.", 0.01, 2)
 
 
+@dataclass(frozen=True)
+class TruckSettings(Settings):
+    j1939_channel: str = setting(
+        "", "Be a J1939 truck on this virtual CAN channel, and ignore `response`. Empty: no truck."
+    )
+    j1939_interface: str = setting("socketcan", "The python-can interface of that channel.")
+
+
 class Vehicle:
     """Cruises unless braked. It keeps the last response until it is given another."""
 

@@ -11,9 +11,11 @@ from driver_vitals.ros import qos
 from driver_vitals.ros.adapters.base import Adapter
 
 try:
-    from autoware_adapi_v1_msgs.msg import MrmRequest, MrmRequestList, MrmState
+    from autoware_adapi_v1_msgs.msg import MrmRequest, MrmRequestList
     from autoware_adapi_v1_msgs.srv import SendMrmRequest
-    from autoware_vehicle_msgs.msg import ControlModeReport, HazardLightsCommand, VelocityReport
+    from autoware_vehicle_msgs.msg import HazardLightsCommand, VelocityReport
+
+    from driver_vitals.ros.adapters import autoware_modes
 except ImportError as error:
     raise InputError(
         "the autoware adapter needs autoware_adapi_v1_msgs (1.9 or newer) and "
@@ -23,8 +25,7 @@ except ImportError as error:
 
 SERVICE = "/api/fail_safe/mrm_request/send"
 RESEND_S = 0.5
-BRAKING_MODES = (ControlModeReport.AUTONOMOUS, ControlModeReport.AUTONOMOUS_VELOCITY_ONLY)
-ACTING_STATES = (MrmState.MRM_OPERATING, MrmState.MRM_SUCCEEDED)
+BRAKING_MODES, ACTING_STATES = autoware_modes.BRAKING_MODES, autoware_modes.ACTING_STATES
 
 
 class AutowareAdapter(Adapter):
@@ -33,17 +34,13 @@ class AutowareAdapter(Adapter):
     def connect(self) -> None:
         node = self.node
         self._handshake = Handshake()
-        self._mrm_state, self._mode = MrmState.UNKNOWN, ControlModeReport.AUTONOMOUS
+        self._modes = autoware_modes.AutowareModes(self, required=True)
         self._call: Any = None
         self._called_s, self._trouble = -inf, ""
         self._client = node.create_client(SendMrmRequest, SERVICE)
-        for kind, name, callback in (
-            (MrmRequestList, "mrm_request/list", self._on_requests),
-            (MrmState, "mrm_state", self._on_state),
-        ):
-            node.create_subscription(kind, f"/api/fail_safe/{name}", callback, qos.LATCHED)
-        self.follow(ControlModeReport, "/vehicle/status/control_mode", self._on_mode)
-        self.follow(
+        topic = "/api/fail_safe/mrm_request/list"
+        self.require(MrmRequestList, topic, self._on_requests, qos.LATCHED)
+        self.require(
             VelocityReport,
             "/vehicle/status/velocity_status",
             lambda message: self.report(VehicleState(message.longitudinal_velocity)),
@@ -55,12 +52,10 @@ class AutowareAdapter(Adapter):
     def poll(self) -> dict[Fault, str]:
         if self.settings.actuate and self._handshake.is_orphan:
             self.policy.adopt_stop(self.now_s())
-        faults = {}
+        faults = super().poll() | self._modes.poll()
         if not self._client.service_is_ready():
             faults[Fault.NO_VEHICLE] = f"Autoware does not offer {SERVICE}"
-        if self._mode not in BRAKING_MODES:
-            faults[Fault.MANUAL_MODE] = "the vehicle is in manual mode: Autoware will not stop it"
-        acting = self._mrm_state in ACTING_STATES and not self._trouble
+        acting = self._modes.is_acting and not self._trouble
         if self._handshake.is_overdue(self.now_s(), acting=acting):
             faults[Fault.NOT_CONFIRMED] = self._what_is_amiss()
         return faults
@@ -100,16 +95,10 @@ class AutowareAdapter(Adapter):
             return "Autoware has not confirmed the end of the stop"
         if not self._handshake.stored:
             return "Autoware has not stored the request"
-        if self._mrm_state == MrmState.MRM_FAILED:
+        if self._modes.has_failed:
             return "Autoware reports that its stop has failed"
         return "Autoware has stored the request, but does not act on it"
 
     def _on_requests(self, message: Any) -> None:
         sender = self.settings.autoware_sender
         self._handshake.stored = any(request.sender == sender for request in message.requests)
-
-    def _on_state(self, message: Any) -> None:
-        self._mrm_state = message.state
-
-    def _on_mode(self, message: Any) -> None:
-        self._mode = message.mode

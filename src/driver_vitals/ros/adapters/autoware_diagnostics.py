@@ -3,7 +3,7 @@
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from nav_msgs.msg import Odometry
 
-from driver_vitals.response.events import Response, VehicleState
+from driver_vitals.response.events import Fault, Response, VehicleState
 from driver_vitals.response.policy import STOP_STATES
 from driver_vitals.ros import qos
 from driver_vitals.ros.adapters.base import Adapter
@@ -16,15 +16,26 @@ class AutowareDiagnosticsAdapter(Adapter):
     PERIOD_S = 0.1
 
     def connect(self) -> None:
-        self.follow(
+        self.require(
             Odometry,
             self.topic("autoware_odometry_topic"),
             lambda message: self.report(VehicleState(message.twist.twist.linear.x)),
         )
         self._status = self.node.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
+        self.peers.expect_listener(DiagnosticArray, "/diagnostics", foreign=True)
+        try:
+            from driver_vitals.ros.adapters.autoware_modes import AutowareModes
+        except ImportError:
+            self._modes = None
+            self.node.get_logger().info("without Autoware's messages, its modes stay unknown")
+        else:
+            self._modes = AutowareModes(self, required=False)
         self.node.get_logger().warning(
             "once Autoware's graph links this status, a dead responder stops the vehicle"
         )
+
+    def poll(self) -> dict[Fault, str]:
+        return super().poll() | (self._modes.poll() if self._modes else {})
 
     def send(self, response: Response) -> None:
         # Autoware stops for WARN and for silence too: so no fault shows here, and OK goes out

@@ -12,6 +12,7 @@ from driver_vitals.core.errors import InputError
 from driver_vitals.core.plugins import ADAPTERS, load_plugin
 from driver_vitals.response.events import Fault, Response, VehicleState
 from driver_vitals.response.policy import Policy
+from driver_vitals.ros.adapters.peers import Peers
 from driver_vitals.ros.adapters.settings import IMAGINARY, REAL, AdapterSettings
 from driver_vitals.ros.node import StageNode
 
@@ -22,7 +23,17 @@ CONTROL_PERIOD_S = 0.05  # for an adapter that shapes the braking itself
 
 
 class Adapter:
-    """Reaches no vehicle. A subclass gives `policy` what it hears, and never releases on exit."""
+    """Reaches no vehicle. A subclass gives `policy` what it hears, and never releases on exit.
+
+    Examples
+    --------
+    >>> class Printer(dv.Adapter):
+    ...     def send(self, response):
+    ...         print(response.state.name, response.deceleration_mps2)
+    >>> stop = dv.Response(dv.State.DECELERATING, deceleration_mps2=2.0)
+    >>> Printer(None, None, None, None).send(stop)
+    DECELERATING 2.0
+    """
 
     PERIOD_S: ClassVar[float] = 0.2  # of the responder's steps
 
@@ -30,6 +41,7 @@ class Adapter:
         self, node: StageNode, settings: AdapterSettings, policy: Policy, now_s: Callable[[], float]
     ) -> None:
         self.node, self.settings, self.policy, self.now_s = node, settings, policy, now_s
+        self.peers = Peers(node)
         self.connect()
 
     def connect(self) -> None:
@@ -37,7 +49,8 @@ class Adapter:
 
     def poll(self) -> dict[Fault, str]:
         """Read what waits, and return the present faults. Called before each step."""
-        return {}
+        problem = self.peers.problem()
+        return {Fault.NO_VEHICLE: problem} if problem else {}
 
     def send(self, response: Response) -> None:
         """Pass a step's demands on. While observing, nothing sent may move the vehicle."""
@@ -63,6 +76,28 @@ class Adapter:
     def follow(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
         """Subscribe to a report of the vehicle, of which only the latest counts."""
         self.node.create_subscription(kind, topic, callback, LATEST)
+
+    def require(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], profile: QoSProfile = LATEST
+    ) -> None:
+        """Like `follow`, and `poll` shows a fault while nobody publishes that type there."""
+        subscription = self.node.create_subscription(kind, topic, callback, profile)
+        self.peers.expect_publisher(subscription.msg_type, topic)
+
+    def command(
+        self, kind: Any, topic: str, profile: QoSProfile = COMMANDS, remedy: str = ""
+    ) -> Callable[[Any], None]:
+        """A function that publishes, unless the responder only observes.
+
+        `poll` shows a fault while nobody listens, with `remedy` if the listener wants another type.
+        """
+        if not self.settings.actuate:
+            self.peers.expect_listener(kind, topic, remedy)
+            return lambda _: None
+        publisher = self.node.create_publisher(kind, topic, profile)
+        self.peers.expect_listener(publisher.msg_type, topic, remedy, profile)
+        publish: Callable[[Any], None] = publisher.publish
+        return publish
 
 
 def adapter_class(name: str) -> type[Adapter]:
