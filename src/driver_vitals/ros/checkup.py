@@ -83,7 +83,9 @@ def _node() -> Iterator[tuple[Any, Callable[[Callable[[], object], float], None]
     prefer_udp()
     context = rclpy.Context()
     rclpy.init(args=[], context=context, signal_handler_options=SignalHandlerOptions.NO)
-    node = rclpy.create_node("doctor", context=context, start_parameter_services=False)
+    node = rclpy.create_node(
+        "doctor", context=context, start_parameter_services=False, enable_rosout=False
+    )
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
 

@@ -19,6 +19,7 @@ RETRY_S = 0.5
 SCAN_S = 3.0  # straps advertise about once a second
 CONNECT_S = 20.0
 STALLED_S = 5.0  # and notify as often
+SEARCHING = "looking for the strap"
 _POLL_S = 0.1
 
 
@@ -26,7 +27,7 @@ class StrapLink:
     """Hands each notification to `on_data`, in the reader thread."""
 
     def __init__(self, settings: StrapSettings, on_data: Callable[[bytes], None]) -> None:
-        self.problem = "looking for the strap"  # empty while connected
+        self.problem = SEARCHING  # empty while connected
         self.name = self.address = ""
         self.connections = 0
         self._bleak = import_extra("bleak", "strap")

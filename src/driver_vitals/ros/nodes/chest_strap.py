@@ -8,7 +8,7 @@ from driver_vitals.ros.gate import GateSettings
 from driver_vitals.ros.live_source import LiveSource
 from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
 from driver_vitals.sensor.strap import StrapSettings, parse_measurement
-from driver_vitals.sensor.strap_link import StrapLink
+from driver_vitals.sensor.strap_link import SEARCHING, StrapLink
 
 # After so many notifications without one, the strap is taken to send no intervals at all.
 PATIENCE = 10
@@ -39,7 +39,7 @@ class ChestStrapNode(StageNode):
             "malformed": self._malformed,
         }
         if link.problem:
-            return Health(ERROR, link.problem, values)
+            return Health(WARN if link.problem == SEARCHING else ERROR, link.problem, values)
         if self._latest.contact is Contact.ABSENT:
             return Health(WARN, "the strap has no contact with the skin", values)
         if self._readings > PATIENCE and not self._intervals:
