@@ -69,3 +69,9 @@ def test_a_malformed_block_is_named(field, value):
     setattr(message, field, value)
     with pytest.raises(InputError, match=field):
         from_message(SignalBlock, message)
+
+
+@pytest.mark.parametrize("kind", EVENTS)
+def test_a_used_message_is_filled_like_a_new_one(kind):
+    used = to_message(example(kind), 5)
+    assert repr(to_message(example(kind), 10**9, used)) == repr(to_message(example(kind), 10**9))

@@ -1,5 +1,6 @@
 """What every node shares: parameters, typed topics, steady timers and diagnostics."""
 
+import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -57,6 +58,10 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self._announced_s: float | None = None
         self._logged: tuple[bytes, str] = (OK, "")
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", qos.DIAGNOSTICS)
+        status = DiagnosticStatus(
+            name=f"{self.get_name()}: status", hardware_id=self.get_fully_qualified_name()
+        )
+        self._health_message = DiagnosticArray(status=[status])
         self.every(DIAGNOSTICS_PERIOD_S, self._publish_health)
         self.ticker.every(EARLY_PERIOD_S, self._publish_health, EARLY_REPORTS)
 
@@ -74,7 +79,8 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self.ticker.every(period_s, callback)
 
     def now_ns(self) -> int:
-        return int(self.get_clock().now().nanoseconds)
+        clock = self.get_clock()
+        return int(clock.now().nanoseconds) if clock.ros_time_is_active else time.time_ns()
 
     def output(
         self, topic: str, *, on_demand: bool = False, frame_id: str = ""
@@ -84,15 +90,16 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         An event with a `time_s` is stamped from `origin_ns`, any other with the present time.
         """
         publisher = self.create_publisher(message_type(TOPICS[topic]), topic, qos.STREAM)
+        message, lock = publisher.msg_type(), threading.Lock()  # a sensor's thread publishes too
+        if frame_id:
+            message.header.frame_id = frame_id
 
         def publish(event: Any) -> None:
             if on_demand and not publisher.get_subscription_count():
                 return
             origin_ns = self.origin_ns if hasattr(event, "time_s") else self.now_ns()
-            message = to_message(event, origin_ns)
-            if frame_id:
-                message.header.frame_id = frame_id
-            publisher.publish(message)
+            with lock:
+                publisher.publish(to_message(event, origin_ns, message))
 
         return publish
 
@@ -167,13 +174,8 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         values = dict(health.values)
         if time.monotonic() - self._announced_s < PEERS_REPORTED_S:
             values[PEERS] = " ".join(self.peers())
-        status = DiagnosticStatus(
-            level=health.level,
-            name=f"{self.get_name()}: status",
-            message=health.message,
-            hardware_id=self.get_fully_qualified_name(),
-            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
-        )
-        array = DiagnosticArray(status=[status])
-        array.header.stamp = self.get_clock().now().to_msg()
-        self._diagnostics.publish(array)
+        status, stamp = self._health_message.status[0], self._health_message.header.stamp
+        status.level, status.message = health.level, health.message
+        status.values = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+        stamp.sec, stamp.nanosec = divmod(self.now_ns(), NS_PER_S)
+        self._diagnostics.publish(self._health_message)

@@ -38,6 +38,7 @@ class Ticker:
         self._lock = threading.Lock()
 
     def every(self, period_s: float, callback: Callback, turns: float = inf) -> None:
+        """A job that is added after the start begins within `LONGEST_SLEEP_S`."""
         self._jobs.append(_Job(period_s, callback, turns))
 
     def adopt(self, other: "Ticker") -> None:
