@@ -9,7 +9,8 @@ from driver_vitals.ros.startup.bag_play import bag_play_command
 from driver_vitals.ros.startup.processes import invocation
 from driver_vitals.wiring.inclusion import Origins, own_arguments
 from driver_vitals.wiring.nodes import MONITOR_NODES
-from driver_vitals.wiring.plan import default_texts, make_plan
+from driver_vitals.wiring.parameter_files import read_parameter_file
+from driver_vitals.wiring.plan import OPTIONS, default_texts, make_plan
 
 ROOT = Path(__file__).parents[2]
 URL = "https://help.invalid/s3cret"
@@ -134,6 +135,15 @@ def test_secrets_reach_a_node_through_its_environment_alone(plan, tmp_path):
         arguments, environment = invocation(made, name, tmp_path)
         assert "s3cret" not in str(arguments) + Path(arguments[-1]).read_text()
         assert "s3cret" in str(environment)
+
+
+def test_every_option_sets_a_real_parameter_and_is_in_the_manual():
+    shipped = read_parameter_file(ROOT / "config" / "driver_vitals.yaml")
+    manual = (ROOT / "docs" / "launching.md").read_text()
+    for name, option in OPTIONS.items():
+        assert f"`{name}`" in manual
+        for node, _, parameter in (target.partition(".") for target in option.sets):
+            assert parameter in shipped[f"/**/{node}"], name
 
 
 def test_use_sim_time_reaches_every_node(plan):

@@ -123,6 +123,13 @@ OPTIONS = {
     ),
     "actuate": Option("let the responder brake the vehicle", flag, sets=("responder.actuate",)),
     "vehicle": Option("braking preset: bus, truck or car", sets=("responder.vehicle",)),
+    "wheelbase": Option(
+        "in metres, for the ackermann adapter", float, sets=("responder.ackermann_wheelbase_m",)
+    ),
+    "can_interface": Option(
+        "a python-can interface, or ros2_socketcan", sets=("responder.can_interface",)
+    ),
+    "can_channel": Option("channel of the CAN interface", sets=("responder.can_channel",)),
     "override": Option(
         "let a distinct action by the driver end a stop",
         flag,

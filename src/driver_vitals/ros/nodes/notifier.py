@@ -21,7 +21,7 @@ from driver_vitals.ros.node import ERROR, OK, WARN, Health, StageNode
 from driver_vitals.wiring.nodes import SENSORS
 
 EVENT_FORMAT = {"format": "driver_vitals stop event", "format_version": 1}
-# Started in the middle of a stop, it waits this long for a position: a receiver sends one a second.
+# Started in the middle of a stop, it waits this long for readings: a position comes once a second.
 FIRST_FIX_S = 1.5
 # If one of these nodes feeds the monitor, no driver is in need.
 PRETENDERS = ("playback", "virtual_driver", "simulated_vehicle", "rosbag2_player")
@@ -89,7 +89,7 @@ class NotifierNode(StageNode):
             return
         self._early.append(response)
         self._first_heard_s = self._first_heard_s or time.monotonic()
-        has_all = "position" in self._readings and "alert" in self._readings
+        has_all = all(name in self._readings for name in ("position", "alert", "heart_rate"))
         if has_all or time.monotonic() - self._first_heard_s > FIRST_FIX_S:
             self._catch_up()
 
