@@ -5,7 +5,7 @@ from math import inf
 from typing import Generic, TypeVar
 
 from driver_vitals.biosignals.beat_list import BeatListExtractor, Flags
-from driver_vitals.biosignals.events import Beat, Vitals
+from driver_vitals.biosignals.events import TICK_S, Beat, Vitals
 from driver_vitals.biosignals.extractor import ExtractorSettings
 from driver_vitals.biosignals.measures.body_trends import BodyTrender, BodyTrends
 from driver_vitals.biosignals.sources.events import SEAT, PulseSources, StrapReading
@@ -73,7 +73,8 @@ class Chain:
 
     def attach(self, items: Iterable[SignalBlock | StrapReading]) -> None:
         """Add an ECG, PPG, pressure or strap on the drive's clock. It is read as far as needed."""
-        self._attached.append(_Ahead(items))
+        self._attached.append(stream := _Ahead[Input](items))
+        self._read(stream, stream.next_s)  # it is listed from the first tick, whenever it begins
 
     def attach_driving(self, driving: Iterable[Driving]) -> None:
         """Add what a `ControlsMonitor` makes of the controls, which the drowsiness index uses."""
@@ -82,7 +83,7 @@ class Chain:
     def process(self, block: SignalBlock | StrapReading) -> list[Event]:
         """Take the next block of any channels, or a strap's reading. Returns the new events."""
         end_s = block.end_s if isinstance(block, SignalBlock) else block.time_s
-        self._read_attached(end_s)
+        self._read_attached(end_s + TICK_S)  # a tick may close on the sample before its end
         found: list[Fused] = [*self._fusion.add(block)]
         if isinstance(block, SignalBlock) and (seat := seat_part(block)):
             self._trender.add(seat)
@@ -116,10 +117,13 @@ class Chain:
 
     def _read_attached(self, until_s: float) -> None:
         for stream in self._attached:
-            for item in stream.until(until_s):
-                if SEAT in names_of(item):
-                    raise InputError("only an ECG, a PPG, a pressure or a strap can be attached")
-                self._fusion.add(item)
+            self._read(stream, until_s)
+
+    def _read(self, stream: "_Ahead[Input]", until_s: float) -> None:
+        for item in stream.until(until_s):
+            if SEAT in names_of(item):
+                raise InputError("only an ECG, a PPG, a pressure or a strap can be attached")
+            self._fusion.add(item)
 
     def _judge(self, found: Sequence[Fused]) -> list[Event]:
         events: list[Event] = []

@@ -18,6 +18,7 @@ SAME_RATE_RATIO = 1.2
 PULSE_DEFICIT = 0.4  # of the heart's rate; every other beat may be too weak to reach a finger
 # Beats that are sparser, or have been sound for less, may be artefacts and outvote nobody.
 SPARSE_BPM, SETTLED_S = 45.0, 8.0
+FORGIVING = 0.25  # of each second with nobody to compare with comes off a PPG's disagreement
 FOREIGN_AFTER_S = 5.0  # of another rate than the other sources'
 
 
@@ -62,7 +63,9 @@ class CrossExamination:
         if any(lowest < ratio < SAME_RATE_RATIO for ratio in ratios):
             differs_s = 0.0
         elif any(x.rate_bpm(time_s) > SPARSE_BPM and x.look.state_s >= SETTLED_S for x in others):
-            differs_s += TICK_S
+            differs_s = min(differs_s + TICK_S, 2 * FOREIGN_AFTER_S)
+        elif not is_seat:  # the ECG may have been the one that was wrong
+            differs_s = max(differs_s - FORGIVING * TICK_S, 0.0)
         self._differs_s[source.name] = differs_s
         return differs_s >= FOREIGN_AFTER_S
 

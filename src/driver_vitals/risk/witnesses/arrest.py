@@ -15,6 +15,7 @@ class Arrest:
 
     def __init__(self, settings: RiskSettings) -> None:
         self._lost_s = settings.pulse_lost_s
+        self._agreed_s = limits.AGREED_SHARE * self._lost_s
         self._rate_before_bpm = nan  # the electrical rate while a pulse was last felt
         self._beating_s = -inf  # the last beat of a sound electrical rhythm
         self._steady_s = 0.0  # how long that rhythm had been sound
@@ -42,9 +43,11 @@ class Arrest:
         lasted_s = max(lead.state_s for lead in leads)
         if mechanical(heard.sound):
             return None
-        if silent:
+        if silent and max(source.state_s for source in silent) >= self._agreed_s:
             needed_s = limits.AGREED_FIBRILLATION_S
-        elif _leads(heard.unclear + heard.sound) or not _proven(leads):
+        elif not _proven(leads):  # no beat was ever seen: it may be a lead that nobody touches
+            needed_s = inf
+        elif _leads(heard.unclear + heard.sound):
             needed_s = limits.CONTESTED_FIBRILLATION_S
         else:
             needed_s = limits.FIBRILLATION_S
@@ -95,7 +98,8 @@ class Arrest:
             return proven, proven[0].state_s, inf
         if felt and heard.racing + heard.fibrillating:
             return proven, proven[0].state_s, 1.0
-        if electrical(heard.unclear + heard.racing + heard.fibrillating):
+        restless = [x for x in heard.unclear if not x.signal.pulse_level < limits.RESTLESS_LEVEL]
+        if electrical(restless + heard.racing + heard.fibrillating):
             return proven, proven[0].state_s, limits.CONTESTED_SHARE
         if len(_leads(silent)) > 1:
             return silent, silent[1].state_s, limits.TWO_LEADS_SHARE

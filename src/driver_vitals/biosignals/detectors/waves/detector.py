@@ -1,5 +1,6 @@
 """What the ECG and pulse wave detectors share: would a beat be visible now, and does one come?"""
 
+from collections import deque
 from math import inf, nan
 from typing import ClassVar
 
@@ -28,6 +29,7 @@ LONGEST_INTERVAL_S = 3.0
 SILENT_AFTER_S = 2.0
 TAIL_S = 0.9  # a beat's own T wave or dicrotic wave ends within this, counted in whole ticks
 PROVEN_WITHIN_S = 4.0  # a sure silence begins this soon after a sound pulse
+FOLLOWED_SHARE, FOLLOWED_S = 0.35, 15.0  # artefacts may look sound, but only for a few beats
 CALM_BEFORE_S = 1.0  # and no disturbance came from this long before it
 
 
@@ -42,11 +44,13 @@ class WaveDetector(Detector):
         self.picker = BeatPicker(self.TUNING)
         self.time_s = 0.0
         self.off_s = self.jolt_s = self.sound_s = -inf  # when each was last so
+        self.followed = 0.0  # the share of the last seconds with a sound pulse
         self._values, self._faults = np.zeros(TICK), np.zeros(TICK, np.uint8)
         self._level, self._filled = np.zeros(1), 0
         self._reach = round(self.TUNING.reach_s * RATE_HZ)
         self._wait = max(self._reach, round(self.TUNING.shape_s[1] * RATE_HZ) + 5)
-        self._loud_s = self._flat_s = self._loudness = 0.0
+        self._loud_s = self._flat_s = 0.0
+        self._loudness = deque([0.0], round(SILENT_AFTER_S / TICK_S))
         self._beat_at, self._clipped = -inf, 0
         self._state, self._since_s = SourceState.SEARCHING, 0.0
 
@@ -84,17 +88,20 @@ class WaveDetector(Detector):
             state, is_visible = SourceState.PULSE, True
         else:
             state = SourceState.UNCLEAR
+        if state in (SourceState.PULSE, SourceState.UNCLEAR, SourceState.OFF) and self.may_learn():
+            self.followed += ((state is SourceState.PULSE) - self.followed) * TICK_S / FOLLOWED_S
         if state is not self._state:
             self._state, self._since_s = state, now_s - TICK_S
         since_s = quiet_from_s if state is SourceState.SILENT else self._since_s
         quality = last.quality if state is SourceState.PULSE else 0.0
-        levels = picker.noise / picker.height, self._loudness / picker.height
+        levels = picker.noise / picker.height, max(self._loudness) / picker.height
         return View(quality, *levels, is_locked, is_visible, 0.0, state, now_s - since_s)
 
     def is_proven(self, quiet_from_s: float) -> bool:
         """Whether a sound pulse ended with nothing else to explain it."""
         return (
-            quiet_from_s - self.sound_s < PROVEN_WITHIN_S
+            self.followed >= FOLLOWED_SHARE
+            and quiet_from_s - self.sound_s < PROVEN_WITHIN_S
             and max(self.off_s, self.jolt_s) < quiet_from_s - CALM_BEFORE_S
         )
 
@@ -105,7 +112,8 @@ class WaveDetector(Detector):
         self.time_s = now_s = self.time_s + TICK_S
         missing, flat, clipped = append(self.trace, self._values, self._faults, self._level)
         self.filter_tick()
-        first, second, self._loudness, swing = survey(self.trace, self._reach, self._wait)
+        first, second, loudness, swing = survey(self.trace, self._reach, self._wait)
+        self._loudness.append(loudness)
         self._flat_s = self._flat_s + TICK_S if flat == TICK else 0.0
         # A slow pulse wave may rest on its lowest value; a rail is reached with a swing.
         clipped_s, self._clipped = (self._clipped + clipped) / RATE_HZ, clipped
@@ -114,7 +122,7 @@ class WaveDetector(Detector):
             self.off_s = self._loud_s = now_s
         if swing > JOLT_SWING * self.picker.swing:
             self.jolt_s = now_s
-        if not self._loudness < self.TUNING.quiet_size * self.picker.height:
+        if not loudness < self.TUNING.quiet_size * self.picker.height:
             self._loud_s = now_s
         if now_s <= SETTLING_S or now_s == self.off_s:
             return []

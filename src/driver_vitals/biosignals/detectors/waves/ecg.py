@@ -29,7 +29,7 @@ from driver_vitals.core.signals import Floats
 
 WAVE_HZ = (1.5, 30.0)  # without wander and mains
 QRS_HZ = (6.0, 22.0)
-POLARITY_STEP = 0.1  # a beat; so that the mark does not hop between R and S
+POLARITY_STEP, POLARITY_MARGIN = 0.1, 0.08  # a beat; so that the mark does not hop between R and S
 CONDUCTED_BPM = 140.0  # sure beats under this rate are a rhythm, however wide they are
 AFTER_FIBRILLATION_S = 8.0  # an amplifier recovers from a shock within this
 _ENVELOPE = np.hanning(round(0.14 * RATE_HZ) + 2)[1:-1]
@@ -46,7 +46,7 @@ class EcgDetector(WaveDetector):
         self._wave = butterworth(WAVE_HZ[1], 4, WAVE_HZ[0])
         self._shape = self._wave.copy()
         self._band = butterworth(QRS_HZ[1], 4, QRS_HZ[0])
-        self._upright = 0.0
+        self._upright, self._sign = 0.0, 1.0
         self._oscillation = Oscillation()
         self._fibrillated_s = -inf
 
@@ -69,7 +69,8 @@ class EcgDetector(WaveDetector):
         oscillation.process(self.trace, picker.swing, is_ruled_out)
         if oscillation.state is None or is_beating or view.state is SourceState.OFF:
             return view
-        if oscillation.state is SourceState.FIBRILLATION and oscillation.state_s > 2 * WINDOW_S:
+        is_fibrillation = oscillation.state is SourceState.FIBRILLATION
+        if is_fibrillation and oscillation.state_s > 2 * WINDOW_S and view.locked:
             self._fibrillated_s = self.time_s
         return view._replace(
             quality=0.0,
@@ -82,7 +83,9 @@ class EcgDetector(WaveDetector):
     def place(self, at: int) -> float:
         start, stop = at - _SEARCH[0], at - _SEARCH[1]
         self._upright += POLARITY_STEP * (_uprightness(self.trace, start, stop) - self._upright)
-        return summit(self.trace[WAVE], start, stop, 1.0 if self._upright > -0.3 else -1.0) - _DELAY
+        if self._sign * self._upright < -POLARITY_MARGIN:
+            self._sign = -self._sign
+        return summit(self.trace[WAVE], start, stop, self._sign) - _DELAY
 
 
 @kernel
