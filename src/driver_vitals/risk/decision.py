@@ -62,6 +62,7 @@ class Decision:
         if self._danger is not None:
             return self._danger
         if blind is not None:
+            self._caution_s = -inf  # held across a dropout, it would sound anew after each one
             return blind
         if doubt is not None:  # never held on, so that the driver is not asked once it has passed
             return doubt

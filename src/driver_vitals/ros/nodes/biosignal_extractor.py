@@ -54,11 +54,10 @@ class BiosignalExtractorNode(StageNode):
         self._previous: SignalBlock | None = None
         self._vitals: Vitals | None = None
         self._message: Any = None
-        self._gaps = 0
+        self._gaps, self._is_timed = 0, False
         self.listen("seat_signal", self._on_block, stamps=True)
         for topic in SOURCE_TOPICS:
             self.listen(topic, partial(self._on_source, topic))
-        self.every(PERIOD_S, self._release)
 
     def health(self) -> Health:
         if self._sources and not all(map(self.is_silent, SOURCE_TOPICS)):
@@ -133,6 +132,9 @@ class BiosignalExtractorNode(StageNode):
 
     def _release(self) -> None:
         if reached_s := self._fusion.reached_s:
+            if not self._is_timed:  # a seat that is alone needs no timer
+                self._is_timed = True
+                self.every(PERIOD_S, self._release)
             self._publish(self._fusion.release(self._pace.until_s(reached_s, time.monotonic())))
 
     def _publish(self, events: Sequence[Fused]) -> None:
