@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from driver_vitals.biosignals.dead_channel import DeadChannelGuard
 from driver_vitals.biosignals.detectors.interface import Roles, SensorKind
 from driver_vitals.biosignals.detectors.registry import BUILT_IN, detector_class
 from driver_vitals.biosignals.events import Beat, SignalQuality, Vitals
@@ -55,9 +56,9 @@ class Extractor:
         self._current: tuple[SignalBlock, _Stream] | None = None
 
     def warm_up(self) -> None:
-        """Compile every kernel, by following a made-up pulse in an extractor of its own."""
-        times_s = np.arange(round(8 * RATE_HZ)) / RATE_HZ
-        pulse = np.exp(-20 * (times_s % 0.8)) * np.sin(2 * np.pi * 20 * times_s)
+        """Compile every kernel, by following a made-up pulse to its end in another extractor."""
+        times_s = np.arange(round(18 * RATE_HZ)) / RATE_HZ
+        pulse = (times_s < 12) * np.exp(-20 * (times_s % 0.8)) * np.sin(2 * np.pi * 20 * times_s)
         noise = np.random.default_rng(0).normal(0, 0.01, (len(pulse), len(SEAT_CHANNELS)))
         samples = noise + np.outer(pulse, (1, 0, 1))
         Extractor(self._settings).process(SignalBlock(SEAT_CHANNELS, RATE_HZ, 0, samples))
@@ -79,9 +80,11 @@ class _Stream(TickedStream[Beat | Vitals]):
         require_rate("a seat signal", block.rate_hz, MIN_RATE_HZ, MAX_RATE_HZ)
         roles = Roles.of(block.channels)
         super().__init__(block, detector_class(SensorKind.VIBRATION, method)(roles))
+        self._guard = DeadChannelGuard(roles.bodies, block.rate_hz)
         self._posture, self._builder = Posture(roles.bodies), VitalsBuilder()
 
     def inspect(self, values: Floats, faults: Faults, start: int, stop: int) -> None:
+        self._guard.process(values, faults, start, stop)
         self._posture.process(values, faults, start, stop)
 
     def announce(self, beat: Beat, events: list[Beat | Vitals]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 
 F = TypeVar("F", bound=Callable[..., Any])
+SPECTRUM_SAMPLES = 200  # a second at the detectors' rate, so that a bin is 1 Hz wide
 
 
 def vector_kernel(function: F) -> F:
@@ -36,3 +38,20 @@ def rough_log(value: float) -> float:
     fraction = np.float32(np.int32(bits & 0x7FFFFF)) / 0x800000
     bend = fraction * (1 - fraction) * (0.4229 - 0.1564 * fraction)
     return math.log(2) * float(np.float32(np.int32(bits >> 23)) - 127 + fraction + bend)
+
+
+@cache
+def spectrum_basis() -> Floats:
+    """Tapered cosines and sines that ignore an offset. A line's bin gets its squared amplitude."""
+    samples = np.arange(SPECTRUM_SAMPLES)
+    angles = 2 * np.pi * np.outer(samples[: SPECTRUM_SAMPLES // 2], samples) / SPECTRUM_SAMPLES
+    taper = np.hanning(SPECTRUM_SAMPLES)
+    basis = np.array([np.cos(angles), np.sin(angles)]) * taper
+    return (basis - basis.sum(axis=2, keepdims=True) * taper / taper.sum()) * 2 / taper.sum()
+
+
+@kernel
+def spectrum(samples: Floats, basis: Floats, power: Floats) -> None:
+    """Fill `power` from the lowest bin up. numba has no FFT, and so short a one needs none."""
+    for n in range(len(power)):
+        power[n] = dot(basis[0, n], samples) ** 2 + dot(basis[1, n], samples) ** 2

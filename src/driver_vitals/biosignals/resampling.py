@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from driver_vitals.biosignals.frozen_buffer import FrozenBufferGuard
 from driver_vitals.biosignals.numerics import dot
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
@@ -48,6 +49,7 @@ class Resampler:
         self._history = np.zeros((len(columns), 2 * half))
         self._watch = np.zeros(len(columns), _WATCH)
         self._watch["column"] = columns
+        self._guard = FrozenBufferGuard(rate_hz, columns)
         self._next = np.array([first_sample, first_output])
 
     def process(self, samples: Floats) -> tuple[Floats, Faults]:
@@ -55,6 +57,7 @@ class Resampler:
         samples = np.ascontiguousarray(samples, np.float64)
         if not samples.flags.writeable:  # numba would compile once more for such an array
             samples = samples.copy()
+        samples = self._guard.process(samples)
         return _resample(samples, self._rate_hz, self._taps, self._history, self._watch, self._next)
 
 

@@ -29,6 +29,7 @@ SUITES = {
     "alerts": "collapses caught, and false alarms",
     "cabin": "songs, wipers, engines, movements and sensor faults, laid over real records",
     "controls": "checks, warnings and the time to braking, with real steering",
+    "witnesses": "ECG, PPG and straps: real arrests, real sensor failures, and beside the seat",
     "early": "drowsiness, fainting, surges and breathing, and cautions an hour",
     "forecast": "the hypotension forecasts, by patient",
     "vascular": "wall impedance, time constant and vascular state",
@@ -36,7 +37,7 @@ SUITES = {
 }
 GROUPS = {
     "signals": ("beats", "breathing", "variability", "pressure"),
-    "risk": ("alerts", "cabin", "controls", "early", "forecast"),
+    "risk": ("alerts", "cabin", "controls", "witnesses", "early", "forecast"),
 }
 _MODULES = {
     "beats": "beats",

@@ -23,6 +23,7 @@ UNAVAILABLE = {
         Cause.TOO_MUCH_VIBRATION: "vibration would hide the pulse",
         Cause.MOVEMENT: "the driver is moving",
         Cause.NO_PULSE_FOUND: "no pulse is found, and nothing shows that it has stopped",
+        Cause.FOREIGN_RHYTHM: "a rhythm is heard, but it may not be the driver's heart",
         Cause.SEAT_EMPTY: "the vehicle reports an empty seat",
     }.items()
 }
@@ -70,6 +71,8 @@ class Availability:
             return None
         if signal.contact == Contact.ABSENT:
             return Cause.NO_CONTACT
+        if not signal.locked and signal.pulse_level >= 1:
+            return Cause.FOREIGN_RHYTHM
         if not signal.locked or silent_s == inf or self.on_probation:
             return Cause.WARMING_UP if self._searched_s <= START_UP_S else Cause.NO_PULSE_FOUND
         if signal.movement:

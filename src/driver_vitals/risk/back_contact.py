@@ -39,7 +39,14 @@ class BackContact:
         """Whether breathing has shrunk to this share. Never, where the sensor showed none."""
         if not (self._breathes and self._usual):
             return False
-        return self._swing() < share * sorted(self._usual)[int(SHALLOW_RANK * len(self._usual))]
+        return self._swing() < share * self._shallow()
+
+    def is_kept(self, share: float) -> bool:
+        """Whether the sensor shows breathing, and that has kept this share of its size."""
+        return self._breathes and 0 < self._shallow() <= self._swing() / share
+
+    def _shallow(self) -> float:
+        return sorted(self._usual)[int(SHALLOW_RANK * len(self._usual))] if self._usual else 0.0
 
     def _swing(self) -> float:
         wave = self._wave

@@ -47,6 +47,7 @@ class Observation:
     # `Observer` fills these in.
     disturbed: bool = False  # the driver moved or is off the seat, or samples are missing
     shifted: bool = False  # the size of a healthy pulse may have changed
+    breathing_kept: bool = False  # the sensor shows breathing, at its usual size
     silent_s: float = inf  # since the last sure beat
     strength: float = nan  # the median of the last seconds' sure beats
 
@@ -78,6 +79,8 @@ class Observer:
         jolts = [self._shifts(beat, is_collapsed) for beat in seen.vitals.beats]
         seen.disturbed = signal.movement or signal.missing or signal.contact == Contact.ABSENT
         seen.shifted = seen.disturbed or signal.noise_level > JOLT_LEVEL or any(jolts)
+        seen.shifted |= not signal.locked
+        seen.breathing_kept = self._contact.is_kept(LOOSENED)
         if seen.unwatched:
             self._forget()
         for beat in seen.sure_beats:

@@ -49,7 +49,7 @@ class Drive:
 
 
 def watch_signal(block: SignalBlock) -> Drive:
-    return _watch(Chain().process(block))
+    return watch_changes(Chain().process(block))
 
 
 def watch_beats(beats_s: Floats) -> Drive:
@@ -58,10 +58,10 @@ def watch_beats(beats_s: Floats) -> Drive:
         for part in np.array_split(beats_s, 1 + len(beats_s) // _BEATS_AT_ONCE):
             yield from chain.process_beats(part)
 
-    return _watch(events())
+    return watch_changes(events())
 
 
-def _watch(events: Iterable[Event]) -> Drive:
+def watch_changes(events: Iterable[Event]) -> Drive:
     drive, now_s, beat_s, state = Drive(), 0.0, inf, None
     for event in events:
         if isinstance(event, Alert):

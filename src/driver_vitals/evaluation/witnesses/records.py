@@ -7,7 +7,7 @@ from driver_vitals.analysis.feed import Feed
 from driver_vitals.chain import Chain, Event
 from driver_vitals.core.errors import InputError
 from driver_vitals.evaluation.alerts.drives import Drive
-from driver_vitals.evaluation.alerts.drives import _watch as watch_events
+from driver_vitals.evaluation.alerts.drives import watch_changes as watch_events
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Alert, Level
 

@@ -12,6 +12,8 @@ from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
 
+FADED_S = 30.0  # a doubt about the size lasts this long; then the new size is the driver's
+UNUSUAL_SHARE = 0.62  # resting people's pulse falls to 0.74 of its size by itself
 BEFORE_S = 30.0
 FEWEST_BEFORE, FEWEST_NOW = 18, 6
 LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
@@ -30,13 +32,15 @@ class CollapsingPulse(Rule):
         super().__init__(settings)
         self._recent: deque[Beat] = deque()
         self._before: deque[Beat] = deque()
-        self._healthy_amplitude = nan
+        self._healthy_amplitude = self._found_s = nan
+        self._breathing_kept = False
         self.strength = nan  # of the last seconds
         self.finding: Finding | None = None
 
     def process(self, seen: Observation) -> Finding | None:
         if seen.unwatched:
             self.interrupt()
+        self._breathing_kept = seen.breathing_kept
         for beat in seen.sure_beats:
             if beat.strength > 0 and beat.amplitude > 0:
                 self.add(beat)
@@ -61,14 +65,15 @@ class CollapsingPulse(Rule):
             before.popleft()
         self.strength = median([beat.strength for beat in recent])
         if self.finding is not None:
-            if _amplitude(recent) > FULL_STRENGTH * self._healthy_amplitude:
+            is_over = self.finding.level < Level.DANGER and beat.time_s - self._found_s > FADED_S
+            if is_over or _amplitude(recent) > FULL_STRENGTH * self._healthy_amplitude:
                 self.finding = None
         elif (
             self.strength < FULL_STRENGTH
             and len(recent) >= FEWEST_NOW
             and len(before) >= FEWEST_BEFORE
         ):
-            self.finding = self._judge()
+            self.finding, self._found_s = self._judge(), beat.time_s
 
     def _judge(self) -> Finding | None:
         recent, before = self._recent, self._before
@@ -87,10 +92,33 @@ class CollapsingPulse(Rule):
             and SAME_RATE[0] < _interval_s(before) / _interval_s(recent) < SAME_RATE[1]
         ):
             return None
+        return self._weigh(share, healthy)
+
+    def _weigh(self, share: float, healthy: float) -> Finding | None:
+        """A slouch or a loss of gain shrinks the pulse too, with the breathing or the noise."""
+        if not self._breathing_kept:
+            if share > UNUSUAL_SHARE:
+                return None
+            evidence = f"the pulse has shrunk to {share:.0%} of its size"
+            if _noise(self._recent) < _noise(self._before):
+                evidence += ", and the noise with it"
+                return Finding(Level.CAUTION, Cause.PULSE_IN_DOUBT, evidence, Condition.UNKNOWN)
+            if not self._was_abrupt(healthy):
+                return Finding(Level.CAUTION, Cause.PULSE_FADING, evidence, Condition.UNKNOWN)
         evidence = f"the pulse fell at once to {share:.0%} of its size, with no movement"
         return Finding(
             Level.DANGER, Cause.PULSE_COLLAPSING, evidence, Condition.ACUTE_HEART_FAILURE
         )
+
+    def _was_abrupt(self, healthy: float) -> bool:
+        """Whether one beat was whole and the next one was as weak as the rest."""
+        strengths = [beat.strength for beat in (*self._before, *self._recent)]
+        last = max(n for n, strength in enumerate(strengths) if strength >= FULL_STRENGTH * healthy)
+        return strengths[last + 1] < self.strength + 0.25 * (healthy - self.strength)
+
+
+def _noise(beats: deque[Beat]) -> float:
+    return median([beat.amplitude_noise for beat in beats])
 
 
 def _spread(beats: deque[Beat]) -> float:

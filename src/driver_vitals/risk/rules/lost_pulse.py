@@ -2,16 +2,24 @@
 
 from collections import deque
 from math import exp, inf
+from statistics import fmean, median
 
 from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
 from driver_vitals.risk.back_contact import BackContact
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
-from driver_vitals.risk.limits import DOUBTFUL_QUALITY
+from driver_vitals.risk.limits import DOUBTFUL_QUALITY, LOOSENED
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.settings import RiskSettings
 
+UNRETURNED_S = (8.0, 60.0)  # silences after a movement that are doubtful; a healthy pulse is back
+VIOLENT_LEVEL, VIOLENT_S = (
+    3.0,
+    4.0,
+)  # a convulsion is this far above the pulse, for longer than this
+WEAKEST_SHARE = 0.85  # of the smallest beat before: then the last one alone shows a fading
+FADING_BEATS, FADED_SHARE = 2, 0.6  # last beats this much smaller than those before have faded
 PAUSE_S = 3.5  # a shorter silence is no finding at all
 # A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
 QUIET_PULSE_LEVEL = 0.7
@@ -41,7 +49,10 @@ class LostPulse(Rule):
         self._followed = 0.0
         self._sighted_s = -inf  # the last one of any quality
         self._trusts: deque[float] = deque(maxlen=TRUST_BEATS)
-        self._clear_s = 0.0
+        self._clear_s = self._violent_s = 0.0
+        self._has_moved = False
+        self._strengths: deque[float] = deque(maxlen=FADING_BEATS + 12)
+        self._intervals_s: deque[float] = deque(maxlen=FADING_BEATS + 12)
         self._disturbed_s = -inf
         self._disturbed_first = False
         self.finding: Finding | None = None
@@ -49,7 +60,7 @@ class LostPulse(Rule):
     def process(self, seen: Observation) -> Finding | None:
         now_s = seen.time_s
         self._contact.process(seen.vitals)
-        if seen.seated is False:
+        if seen.seated is False or not seen.vitals.signal.locked:
             self.forget()
         if seen.unwatched:
             self.interrupt(now_s)
@@ -61,13 +72,44 @@ class LostPulse(Rule):
             self.interrupt(now_s)
         idle = seen.seated is True and seen.steering is False
         self.update(now_s, seen.step_s, seen.vitals.signal, idle)
+        self._watch_movement(seen)
+        self.finding = self.finding or self._after_movement(seen)
         return self.finding
+
+    def _watch_movement(self, seen: Observation) -> None:
+        signal = seen.vitals.signal
+        if seen.silent_s < SETTLING_S or seen.unwatched or signal.missing:
+            self._has_moved, self._violent_s = False, 0.0
+        self._has_moved |= signal.movement
+        if self._has_moved and signal.pulse_level > VIOLENT_LEVEL:
+            self._violent_s += seen.step_s
+
+    def _after_movement(self, seen: Observation) -> Finding | None:
+        """A pulse that has not come back since the driver moved is doubtful evidence."""
+        signal, silent_s = seen.vitals.signal, seen.time_s - self.heard_s
+        if not (
+            self._has_moved
+            and self._followed >= FOLLOWED_SHARE
+            and UNRETURNED_S[0] <= silent_s <= UNRETURNED_S[1]
+            and signal.contact != Contact.ABSENT
+            and not self._contact.is_under(COUPLED)
+        ):
+            return None
+        is_quiet = self._clear_s >= self.settings.pulse_lost_s
+        if not is_quiet and self._violent_s < VIOLENT_S:
+            return None
+        is_seated = is_quiet and signal.contact == Contact.PRESENT
+        cause = Cause.NO_PULSE_AFTER_MOVEMENT if is_seated else Cause.PULSE_IN_DOUBT
+        evidence = f"no pulse for {silent_s:.1f} s, since the driver moved"
+        return Finding(Level.CAUTION, cause, evidence, Condition.UNKNOWN)
 
     def sight(self, beat: Beat) -> None:
         """Take every beat, however doubtful."""
-        self._sighted_s = beat.time_s
+        interval_s, self._sighted_s = beat.time_s - self._sighted_s, beat.time_s
         if beat.time_s - self._ended_s < LONE_AFTER_S and beat.strength > 0:
             self._trusts.append(beat.quality * min(beat.strength, 1.0))
+            self._strengths.append(beat.strength)
+            self._intervals_s.append(interval_s)
 
     def add(self, time_s: float) -> None:
         """Take a beat that is beyond doubt."""
@@ -110,6 +152,17 @@ class LostPulse(Rule):
         ):
             self.finding = _lost(silent_s, "the driver moved, but still rests against the seat")
 
+    def _has_faded(self) -> bool:
+        """Whether the last beats shrank, though the heart had its usual time to fill."""
+        if len(self._strengths) < 3 * FADING_BEATS:
+            return False
+        strengths, intervals_s = list(self._strengths), list(self._intervals_s)
+        is_weak = fmean(strengths[-FADING_BEATS:]) < FADED_SHARE * median(strengths)
+        is_weak |= strengths[-1] < min(
+            FADED_SHARE * median(strengths), WEAKEST_SHARE * min(strengths[:-1])
+        )
+        return is_weak and min(intervals_s[-FADING_BEATS:]) > 0.75 * median(intervals_s)
+
     def _quiet_level(self) -> float:
         """Weak or unsure beats may have been partly the road's, and the road can fall silent."""
         trust = sum(self._trusts) / len(self._trusts) if self._trusts else 1.0
@@ -121,6 +174,9 @@ class LostPulse(Rule):
             return None
         if self.heard_s > self._ended_s:
             needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
+        if silent_s >= needed_s and self._has_faded() and not self._contact.is_kept(LOOSENED):
+            evidence = f"the pulse faded, and has not been found for {silent_s:.1f} s"
+            return Finding(Level.CAUTION, Cause.PULSE_FADING, evidence, Condition.UNKNOWN)
         if silent_s >= needed_s:
             return _lost(silent_s, "no movement came first")
         if now_s - self.heard_s < PAUSE_S:

@@ -4,7 +4,7 @@ From several first guesses, it alternates between averaging the beats into a tem
 the likeliest sequence of beats for that template.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,18 +23,26 @@ from driver_vitals.biosignals.detectors.vibration.likelihood import (
     likelihood_ratio,
     scan,
 )
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    ALTERNATION_DOUBT,
+    BEAT_COST,
+    CHANGE_DOUBT,
+    GUESS_COST,
+    KEPT_BY_ROUND,
+    KEPT_GUESSES,
+    LIMP_DOUBT,
+    PERIODS_S,
+    SAME_PLACE,
+    SCAN_BONUS,
+    SCATTER_DOUBT,
+)
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.signals import Floats
 
-_KEPT_GUESSES, _KEPT_BY_ROUND = 2, (8, 4, 2)  # for each period; then over all
-_GUESS_COST, _SCAN_BONUS, _BEAT_COST = 1.5, 2.2, 1.0  # LLR a beat
-_CHANGE_DOUBT, _LIMP_DOUBT, _SCATTER_DOUBT = 0.2, 0.8, 0.5
-_PERIODS = tuple(period_s * RATE_HZ for period_s in (0.3, 0.45, 0.7, 1.0, 1.6))
-_ALTERNATION_DOUBT = 1.0
+_PERIODS = tuple(period_s * RATE_HZ for period_s in PERIODS_S)
 _LONGEST_HALF = 0.75 * RATE_HZ  # a longer period is not half of the true one
 _FEWEST_BEATS = 3
 _ROOM = 0.85  # of the period: the intervals for which a scan allows
-_SAME = 6  # samples
 
 
 class Candidate(NamedTuple):
@@ -47,18 +55,18 @@ class Candidate(NamedTuple):
 
 
 class Acquisition:
-    def __init__(self, waves: Floats) -> None:
-        self._window = AcquisitionWindow(waves)
+    def __init__(self, waves: Floats, masked: Sequence[Anchors] = ()) -> None:
+        self._window = AcquisitionWindow(waves, masked)
         self._scored: dict[bytes, Candidate] = {}
         self._improved: dict[bytes, Candidate | None] = {}
 
     def best(self) -> Candidate | None:
         """The likeliest pulse, however unlikely."""
-        scores = [score - _GUESS_COST for score in self._window.first_scores()]
+        scores = [score - GUESS_COST for score in self._window.first_scores()]
         pulses = []
         for period in _PERIODS:
-            pulses += _best((self._through(score, period) for score in scores), _KEPT_GUESSES)
-        for kept in _KEPT_BY_ROUND:
+            pulses += _best((self._through(score, period) for score in scores), KEPT_GUESSES)
+        for kept in KEPT_BY_ROUND:
             pulses = _best(map(self._improve, _best(pulses, kept)), kept)
         if not pulses:
             return None
@@ -76,11 +84,11 @@ class Acquisition:
                 window.white, window.share, window.steady, anchors, window.end
             )
             cost, change, limp = irregularity(anchors)
-            evidence += window.pause_evidence(anchors) - cost - _BEAT_COST * len(anchors)
-            trust = 1 - _CHANGE_DOUBT * change - _LIMP_DOUBT * limp
-            trust *= 1 - _SCATTER_DOUBT * window.scatter(anchors)
+            evidence += window.pause_evidence(anchors) - cost - BEAT_COST * len(anchors)
+            trust = 1 - CHANGE_DOUBT * change - LIMP_DOUBT * limp
+            trust *= 1 - SCATTER_DOUBT * window.scatter(anchors)
             if _period(anchors) < _LONGEST_HALF:
-                trust *= 1 - _ALTERNATION_DOUBT * alternation(
+                trust *= 1 - ALTERNATION_DOUBT * alternation(
                     window.white, window.share, anchors, window.end
                 )
             merit = min(evidence, trust * evidence)
@@ -99,7 +107,7 @@ class Acquisition:
     def _scores(self, pulse: Candidate, period: float) -> Floats:
         window, room = self._window, int(_ROOM * period)
         scores = scan(window.white, pulse.weights, pulse.offsets, pulse.anchors, window.end, room)
-        return scores + _SCAN_BONUS
+        return scores + SCAN_BONUS
 
     def _improve(self, pulse: Candidate) -> Candidate | None:
         if (key := pulse.anchors.tobytes()) not in self._improved:
@@ -128,6 +136,8 @@ def _best(pulses: Iterable[Candidate | None], count: int) -> list[Candidate]:
     chosen: list[Candidate] = []
     for pulse in sorted(filter(None, pulses), key=lambda pulse: -pulse.merit):
         peers = (other.anchors for other in chosen if len(other.anchors) == len(pulse.anchors))
-        if len(chosen) < count and all(np.ptp(peer - pulse.anchors) >= _SAME for peer in peers):
+        if len(chosen) < count and all(
+            np.ptp(peer - pulse.anchors) >= SAME_PLACE for peer in peers
+        ):
             chosen.append(pulse)
     return chosen

@@ -4,46 +4,70 @@ A search costs as much as following a pulse for half a minute, so one that is fo
 reviewed ever more seldom.
 """
 
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    EARLY_S,
+    FIRST_MERIT,
+    FIRST_REVIEW_S,
+    FIRST_SEARCH_S,
+    FIRST_TRUST,
+    LAST_REVIEW_S,
+    LATER_MERIT,
+    LONG_SPAN_MERIT,
+    MOST_PATIENCE_LOST_S,
+    MOST_PATIENCE_S,
+    PATIENCE_GROWTH,
+    PATIENCE_S,
+    POSTPONED_S,
+    RELOCK_MERIT,
+    RETRY_S,
+    REVIEW_GROWTH,
+    REVIEW_SPANS_S,
+    SEARCH_STEP_S,
+    SEARCH_STEP_SHARE,
+    SPANS_S,
+    START_S,
+)
 from driver_vitals.biosignals.resampling import RATE_HZ
-
-# In 2,900 searches of road vibration alone, the highest merit was 39, and 32 over the longest span.
-_FIRST_LLR, _LATER_LLR, _LONG_SPAN_LLR, _RELOCK_LLR = 25.0, 44.0, 37.0, 45.0
-_FIRST_TRUST = 0.8
-_FIRST_S, _RETRY_S, _POSTPONED_LOCKED_S = 4.0, 0.75, 8.0
-_START_S, _EARLY_S = 5.0, 10.0
-_SPANS_S = (18.0, 10.0, 18.0, 5.5)  # short for a pulse that has just come, long for a faint one
-_REVIEW_SPANS_S = (10.0, 5.0)
-_FIRST_REVIEW_S, _LAST_REVIEW_S, _REVIEW_GROWTH = 4.0, 900.0, 5.0
-_PATIENCE_S, _PATIENCE_GROWTH = 2.0, 1.3
-_MOST_PATIENCE_S, _MOST_PATIENCE_LOST_S = 60.0, 4.0
 
 
 class Schedule:
     """Times are in samples."""
 
     def __init__(self) -> None:
-        self._due = _FIRST_S * RATE_HZ
+        self._due = FIRST_SEARCH_S * RATE_HZ
         self._last = self._searches = 0
-        self._review_s, self._patience_s = _FIRST_REVIEW_S, _PATIENCE_S
+        self._since = 0.0  # when the last pulse was heard or the driver moved
+        self._review_s, self._patience_s = FIRST_REVIEW_S, PATIENCE_S
 
     def span(
-        self, now: int, still: float, is_locked: bool, is_troubled: bool, is_lost: bool
+        self,
+        now: int,
+        still: float,
+        is_locked: bool,
+        is_troubled: bool,
+        is_lost: bool,
+        is_faint: bool = False,
     ) -> int:
         """The length of the stretch to search now, or 0. `still` samples have had no movement."""
+        self._since = (
+            now if is_locked and not (is_lost and is_faint) else max(self._since, now - still)
+        )
+        if not is_locked and still < FIRST_SEARCH_S * RATE_HZ:  # somebody may have sat down
+            self._due = min(self._due, now + self._step_s(now) * RATE_HZ)
         if now < self._due:
-            most_s = _MOST_PATIENCE_LOST_S if is_lost else _MOST_PATIENCE_S
+            most_s = max(MOST_PATIENCE_LOST_S, self._step_s(now)) if is_lost else MOST_PATIENCE_S
             if (
                 not (is_troubled or is_lost)
                 or now < self._last + min(self._patience_s, most_s) * RATE_HZ
             ):
                 return 0
-        if still < _FIRST_S * RATE_HZ:
+        if still < FIRST_SEARCH_S * RATE_HZ:
             # A rough road may read as one movement after another, and must not bar every search.
-            if now < self._due + (_POSTPONED_LOCKED_S if is_locked else _RETRY_S) * RATE_HZ:
+            if now < self._due + (POSTPONED_S if is_locked else RETRY_S) * RATE_HZ:
                 return 0
             still = now
-        spans_s = _REVIEW_SPANS_S if is_locked else _SPANS_S
-        is_routine = now >= self._due if is_locked else now <= _EARLY_S * RATE_HZ
+        spans_s = REVIEW_SPANS_S if is_locked and not is_faint else SPANS_S
+        is_routine = now >= self._due if is_locked else now <= EARLY_S * RATE_HZ
         self._searches += not is_routine
         span_s = spans_s[0 if is_routine else self._searches % len(spans_s)]
         return int(min(now, still, span_s * RATE_HZ))
@@ -52,29 +76,33 @@ class Schedule:
     def needed_merit(now: int, span: int, is_locked: bool, evidence: float) -> float:
         """The more often noise gets a try, the more it must show."""
         if is_locked:
-            return _RELOCK_LLR
-        if now <= _FIRST_S * RATE_HZ:  # a limping sequence can wait for the second try
-            return max(_FIRST_LLR, _FIRST_TRUST * evidence)
-        if now <= _START_S * RATE_HZ:
-            return _FIRST_LLR
-        return _LONG_SPAN_LLR if span >= max(_SPANS_S) * RATE_HZ else _LATER_LLR
+            return RELOCK_MERIT
+        if now <= FIRST_SEARCH_S * RATE_HZ:  # a limping sequence can wait for the second try
+            return max(FIRST_MERIT, FIRST_TRUST * evidence)
+        if now <= START_S * RATE_HZ:
+            return FIRST_MERIT
+        return LONG_SPAN_MERIT if span >= max(SPANS_S) * RATE_HZ else LATER_MERIT
 
     def searched(self, now: int, is_locked: bool, is_new: bool) -> None:
         self._last = now
         if is_new:
-            self._review_s, self._patience_s = _FIRST_REVIEW_S, _PATIENCE_S
+            self._review_s, self._patience_s = FIRST_REVIEW_S, PATIENCE_S
             self._due = now + self._review_s * RATE_HZ
         elif not is_locked:
-            wait_s = (
-                _RETRY_S if now <= _START_S * RATE_HZ else 1.0 if now < _EARLY_S * RATE_HZ else 2.0
-            )
+            wait_s = self._step_s(now)
+            if now < EARLY_S * RATE_HZ:
+                wait_s = RETRY_S if now <= START_S * RATE_HZ else 1.0
             self._due = now + wait_s * RATE_HZ
         elif now >= self._due:
-            self._review_s = min(self._review_s * _REVIEW_GROWTH, _LAST_REVIEW_S)
+            self._review_s = min(self._review_s * REVIEW_GROWTH, LAST_REVIEW_S)
             self._due = now + self._review_s * RATE_HZ
         else:
-            self._patience_s = min(self._patience_s * _PATIENCE_GROWTH, _MOST_PATIENCE_S)
+            self._patience_s = min(self._patience_s * PATIENCE_GROWTH, MOST_PATIENCE_S)
 
     def calm(self) -> None:
         """All is well, so the next trouble is news."""
-        self._patience_s = _PATIENCE_S
+        self._patience_s = PATIENCE_S
+
+    def _step_s(self, now: int) -> float:
+        step_s = SEARCH_STEP_SHARE * (now - self._since) / RATE_HZ
+        return min(max(step_s, SEARCH_STEP_S[0]), SEARCH_STEP_S[1])

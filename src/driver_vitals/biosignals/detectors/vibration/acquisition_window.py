@@ -1,8 +1,10 @@
 """A stretch of signal prepared for the search for a pulse, with its noise made even."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from driver_vitals.biosignals.detectors.vibration.beat_sequence import SYSTOLE, Anchors
 from driver_vitals.biosignals.detectors.vibration.filter_bank import (
@@ -22,36 +24,41 @@ from driver_vitals.biosignals.detectors.vibration.filter_bank import (
     push,
 )
 from driver_vitals.biosignals.detectors.vibration.likelihood import scan
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    FIRST_SOUND_SHARE,
+    GUESS_GAIN,
+    HIGH_SHARE,
+    LEAST_VARIANCE,
+    LEVEL_FRAMES,
+    MASKED_RATIO,
+    PLAIN_SYSTOLE_SHARE,
+    SEED_SHARE,
+    SEEDS,
+    SYSTOLE_SHARE,
+    VALLEY_SHARE,
+)
 from driver_vitals.biosignals.detectors.vibration.whitening import whitened
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 
-_LEVEL_FRAMES = 75
-_SEEDS = 2
 _HEART_SOUND = np.hanning(round(0.105 * RATE_HZ))
 _COMPLEX = np.hanning(round(0.205 * RATE_HZ))
 _LOW_BANDS, _HIGH_BANDS = slice(0, 2), slice(3, BANDS)
-_GUESS_GAIN = 2.7  # LLR that a first guess grants for each standard deviation
 _SEED_APART = round(0.6 * RATE_HZ)
 _SEED_SPAN = round(0.45 * RATE_HZ)
-_SEED_SHARE = 0.12  # the wide bands seldom repeat wave for wave
-_QUIETEST = 0.25  # of the steady noise; a pause between beats is trusted no further
-_FIRST_SOUND_SHARE, _VALLEY_SHARE = 0.3, 0.5  # what makes an earlier hump the first heart sound
-_HIGH_SHARE = 0.4  # of a second heart sound lies in the high bands
-_PLAIN_SYSTOLE_SHARE, _SYSTOLE_SHARE = 0.4, 0.48  # of the period, at most
 
 
 class AcquisitionWindow:
     """Samples count from the stretch's start. Beats are sought from `start` to `stop`."""
 
-    def __init__(self, waves: Floats) -> None:
+    def __init__(self, waves: Floats, masked: Sequence[Anchors] = ()) -> None:
         bands = new_bands(len(waves))
         push(bands, np.array([whitened(wave) for wave in waves]), 0)
         self.white, self.share, self._rows = bands.white, bands.share, len(bands.noise)
         self.end = waves.shape[1] // STRIDE * STRIDE
         self.start, self.stop = round(0.3 * RATE_HZ), self.end - round(0.24 * RATE_HZ)
-        raw_power, power = self._levelled(bands)
+        raw_power, power = self._levelled(bands, masked)
         share, steady = self.share[: self._rows], power[self.start :].mean(axis=0) + 1e-3
         self.steady = np.tile(steady, LAGS)
         self._power = power / steady
@@ -61,13 +68,16 @@ class AcquisitionWindow:
         usual = np.median(raw_power[:: 4 * STRIDE], axis=0) + LEAST_POWER
         self._sizes = np.sqrt(np.convolve(raw_power @ (share / usual), _COMPLEX, "same"))
 
-    def _levelled(self, bands: Bands) -> tuple[Floats, Floats]:
+    def _levelled(self, bands: Bands, masked: Sequence[Anchors]) -> tuple[Floats, Floats]:
         """Divide each band by its level round about. Returns the powers before and after."""
         frames = self.end // STRIDE
         raw = bands.raw.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
         white = bands.white.reshape(STRIDE, 3, -1, self._rows)[:, :, :frames]
         heard = (raw[:, POWER] < BLIND).all(axis=0)
         power = (raw[:, REAL] ** 2 + raw[:, IMAG] ** 2) * heard
+        for anchors in masked:
+            heard &= ~_loud_cells(power.mean(axis=0), anchors)
+        power *= heard
         heard_share = _blurred(np.asarray(heard, float))
         level = _blurred(np.mean(power, axis=0)) / (heard_share + 1e-9) + LEAST_POWER
         gain = heard / np.sqrt(level + power / LIMIT)
@@ -89,16 +99,16 @@ class AcquisitionWindow:
             scores.append(_standardised(np.convolve(excess, _HEART_SOUND, "same")))
         loud = (scores[0] + scores[1] / 2)[: self.stop]
         loud[: self.start + ANCHOR * STRIDE] = -np.inf
-        for _ in range(_SEEDS):
+        for _ in range(SEEDS):
             seed = int(loud.argmax())
             loud[max(0, seed - _SEED_APART) : seed + _SEED_APART] = -np.inf
-            scores.append(np.minimum(_standardised(self._likeness(seed)), 3 * _GUESS_GAIN))
+            scores.append(np.minimum(_standardised(self._likeness(seed)), 3 * GUESS_GAIN))
         return scores
 
     def _likeness(self, seed: int) -> Floats:
         phase, cell = locate(seed, self._rows)
         weights = self.white[None, phase, :, cell : cell + len(self.share)].copy()
-        weights *= np.minimum(self.share, _SEED_SHARE) / self.steady
+        weights *= np.minimum(self.share, SEED_SHARE) / self.steady
         weights[:, POWER] = 0.0
         offsets = np.zeros((1, LAGS + 1))
         return scan(self.white, weights, offsets, np.array([seed]), self.end, _SEED_SPAN)
@@ -118,7 +128,7 @@ class AcquisitionWindow:
         reach = int(period / 2)
         profile = _profile(self._loudness, anchors, reach + SYSTOLE[1], reach)
         peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
-        low, high = peak - int(min(SYSTOLE[1], _SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
+        low, high = peak - int(min(SYSTOLE[1], SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
         if high <= low:
             return peak - reach - SYSTOLE[1]
         first = low + int(profile[low:high].argmax())
@@ -126,11 +136,11 @@ class AcquisitionWindow:
         treble /= np.maximum(profile, LEAST_POWER)
         if (
             first > low
-            and profile[first] > _FIRST_SOUND_SHARE * profile[peak]
-            and profile[first:peak].min() < _VALLEY_SHARE * profile[first]
-            and treble[peak] > _HIGH_SHARE
+            and profile[first] > FIRST_SOUND_SHARE * profile[peak]
+            and profile[first:peak].min() < VALLEY_SHARE * profile[first]
+            and treble[peak] > HIGH_SHARE
             # Where systole and diastole are alike in length, the first sound is the deeper one.
-            and (peak - first < _PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
+            and (peak - first < PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
         ):
             peak = first
         return peak - reach - SYSTOLE[1]
@@ -149,10 +159,24 @@ def _pause_evidence(summed: Floats, share: Floats, start: int, anchors: Anchors)
     evidence = 0.0
     for row in range(len(power) if frames else 0):
         ratio = power[row] / frames
-        variance = min(max(ratio, _QUIETEST), 1.0)
+        variance = min(max(ratio, LEAST_VARIANCE), 1.0)
         gain = frames * share[row] * (ratio - ratio / variance - math.log(variance))
         evidence += max(gain - 1, 0.0)
     return evidence
+
+
+def _loud_cells(power: Floats, anchors: Anchors) -> NDArray[np.bool_]:
+    """The (frame, row) cells in which the events at `anchors` stand out."""
+    frames = np.clip(
+        anchors[:, None] // STRIDE + np.arange(-ANCHOR, LAGS - ANCHOR), 0, len(power) - 1
+    )
+    is_loud = np.median(power[frames], axis=0) > MASKED_RATIO * np.median(power, axis=0)
+    is_loud[1:] |= is_loud[:-1].copy()
+    is_loud[:-1] |= is_loud[1:].copy()
+    cells = np.zeros(power.shape, bool)
+    for own in frames:
+        cells[own] |= is_loud
+    return cells
 
 
 def _profile(loudness: Floats, anchors: Anchors, before: int, after: int) -> Floats:
@@ -171,9 +195,9 @@ def _summed_round(values: Floats, anchors: Anchors, before: int, after: int) -> 
 
 
 def _standardised(values: Floats) -> Floats:
-    return _GUESS_GAIN * values / (values.std() + LEAST_POWER)
+    return GUESS_GAIN * values / (values.std() + LEAST_POWER)
 
 
 def _blurred(frames: Floats) -> Floats:
-    window = np.hanning(min(len(frames), _LEVEL_FRAMES))
+    window = np.hanning(min(len(frames), LEVEL_FRAMES))
     return np.column_stack([np.convolve(row, window, "same") for row in frames.T])

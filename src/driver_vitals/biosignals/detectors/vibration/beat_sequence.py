@@ -6,6 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driver_vitals.biosignals.detectors.interface import LONGEST, SHORTEST
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    BREAK_COST,
+    CHANGE_COST,
+    DEAREST_CHANGE,
+    INTERVAL_SPAN,
+)
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
@@ -15,10 +21,6 @@ Anchors = NDArray[np.int64]  # the samples at which beats lie
 PEAK_RADIUS = 8  # samples
 SYSTOLE = (round(0.2 * RATE_HZ), round(0.45 * RATE_HZ))  # from the first heart sound to the second
 
-_SPAN = 1.7  # intervals lie within this factor of the period
-_CHANGE_COST = 12.0  # per unit of relative change between successive intervals
-_DEAREST_CHANGE = 3.5
-_BREAK_COST = 6.0
 _TIMING = 0.03 * RATE_HZ
 _LARGEST_CHANGE = 0.7
 
@@ -46,7 +48,7 @@ def best_sequence(scores: Floats, period: float, start: int, stop: int) -> Ancho
     for at in range(start, stop):
         if is_peak(scores, at):
             peaks[count], count = at, count + 1
-    shortest, longest = max(SHORTEST, period / _SPAN), min(LONGEST, period * _SPAN)
+    shortest, longest = max(SHORTEST, period / INTERVAL_SPAN), min(LONGEST, period * INTERVAL_SPAN)
     total, usual, parent = np.empty(count), np.empty(count), np.empty(count, np.int64)
     best = best_past = -1
     near = 0
@@ -55,13 +57,13 @@ def best_sequence(scores: Floats, period: float, start: int, stop: int) -> Ancho
             best_past = near if best_past < 0 or total[near] > total[best_past] else best_past
             near += 1
         total[j], usual[j], parent[j] = 0.0, period, -1
-        if best_past >= 0 and total[best_past] > _BREAK_COST:
-            total[j], usual[j] = total[best_past] - _BREAK_COST, usual[best_past]
+        if best_past >= 0 and total[best_past] > BREAK_COST:
+            total[j], usual[j] = total[best_past] - BREAK_COST, usual[best_past]
             parent[j] = best_past
         for i in range(near, j):
             interval = peaks[j] - peaks[i]
             change = 2 * abs(interval - usual[i]) / (interval + usual[i])
-            through = total[i] - min(_CHANGE_COST * change, _DEAREST_CHANGE + change)
+            through = total[i] - min(CHANGE_COST * change, DEAREST_CHANGE + change)
             if interval >= shortest and through > total[j]:
                 total[j], usual[j], parent[j] = through, (usual[i] + interval) / 2, i
         total[j] += scores[peaks[j]]
@@ -83,7 +85,7 @@ def irregularity(anchors: Anchors) -> tuple[float, float, float]:
     for beat in range(1, len(anchors) - 1):
         before, after = neighbours(anchors, beat)
         cost += 1 + math.log(1 + 2 * abs(after - usual) / _TIMING)
-        usual = (usual + min(after, _SPAN * usual)) / 2
+        usual = (usual + min(after, INTERVAL_SPAN * usual)) / 2
         step = min(abs(math.log(after / before)), _LARGEST_CHANGE) / (len(anchors) - 2)
         change += step
         limp += step if min(before, after) < SYSTOLE[1] else 0.0

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from driver_vitals.biosignals.detectors.vibration.beat_sequence import Anchors
 from driver_vitals.biosignals.detectors.vibration.filter_bank import (
     ANCHOR,
     BANDS,
@@ -16,12 +17,16 @@ from driver_vitals.biosignals.detectors.vibration.filter_bank import (
 )
 from driver_vitals.biosignals.detectors.vibration.matched_filter import MISFIT, PEAK
 from driver_vitals.biosignals.detectors.vibration.template import NOISE, WEIGHT, WEIGHT_SQUARED
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    COHERENT,
+    INCOHERENT,
+    OUTLIER_POWER,
+    TRUSTED,
+)
 from driver_vitals.biosignals.numerics import vector_kernel
 from driver_vitals.core.signals import Floats
 
 _MEASURED = (ANCHOR - 6, ANCHOR + 12)  # lags that every accepted beat has been heard through
-_COHERENT, _INCOHERENT = 0.25, 0.65  # shares of the power that does not repeat wave for wave
-_TRUSTED = 0.1  # a band counts no more for having less noise than this share of the pulse
 
 
 @vector_kernel
@@ -63,7 +68,7 @@ def measure(
                 scatter += weight * model[POWER, i]
     if not (information > 1e-30 and loudness > 1e-30):
         return np.nan, np.nan, np.nan
-    blend = min(max((scatter / loudness - _COHERENT) / (_INCOHERENT - _COHERENT), 0.0), 1.0)
+    blend = min(max((scatter / loudness - COHERENT) / (INCOHERENT - COHERENT), 0.0), 1.0)
     size = (1 - blend) * along / information + blend * math.sqrt(max(excess, 0.0) / loudness)
     widening = 1 - blend + blend * loudness / max(loudness - scatter, 1e-3 * loudness)
     error = math.sqrt(variance / widening) / information
@@ -84,18 +89,26 @@ def learn(
 
     `residual` receives the power that the template leaves unexplained in each row.
     """
-    rows, count = len(residual), lags[1] - lags[0]
+    rows = len(residual)
     phase, cell = locate(anchor, rows)
+    trust = np.zeros(LAGS)
     for row in range(rows):
-        error = noise = 0.0
+        error = noise = count = 0.0
         for lag in range(lags[0], lags[1]):
-            i = lag * rows + row
-            error += np.square(raw[phase, REAL, cell + i] - shape[REAL, i]) / count
-            error += np.square(raw[phase, IMAG, cell + i] - shape[IMAG, i]) / count
-            noise += raw[phase, POWER, cell + i] / count
+            i, expected = lag * rows + row, 0.0
+            for n in range(max(lag - 1, 0) * rows + row, min(lag + 2, LAGS) * rows, rows):
+                own = np.square(shape[REAL, n]) + np.square(shape[IMAG, n]) + shape[POWER, n]
+                expected = max(expected, own)
+            real, imag = raw[phase, REAL, cell + i], raw[phase, IMAG, cell + i]
+            most = OUTLIER_POWER * (expected + raw[phase, POWER, cell + i])
+            trust[lag] = np.square(most / max(most, np.square(real) + np.square(imag)))
+            misfit = np.square(real - shape[REAL, i]) + np.square(imag - shape[IMAG, i])
+            error, count = error + trust[lag] * misfit, count + trust[lag]
+            noise += trust[lag] * raw[phase, POWER, cell + i]
+        error, noise = error / count, noise / count
         residual[row], weight = error, 1 / (noise + error)
         for lag in range(LAGS):
-            i, own = lag * rows + row, weight if lags[0] <= lag < lags[1] else 0.0
+            i, own = lag * rows + row, weight * trust[lag] if lags[0] <= lag < lags[1] else 0.0
             real, imag = raw[phase, REAL, cell + i], raw[phase, IMAG, cell + i]
             real, imag = (real, imag) if own else (0.0, 0.0)
             sums[REAL, i] = kept * sums[REAL, i] + own * real
@@ -104,6 +117,13 @@ def learn(
             sums[WEIGHT, i] = kept * sums[WEIGHT, i] + own
             sums[WEIGHT_SQUARED, i] = np.square(kept) * sums[WEIGHT_SQUARED, i] + np.square(own)
             sums[NOISE, i] = kept * sums[NOISE, i] + own * min(noise, error)
+
+
+def median_power(raw: Floats, anchors: Anchors, cells: int) -> Floats:
+    """Each cell's power in a typical beat, whatever fell on a few of them."""
+    places = (locate(anchor, cells // LAGS) for anchor in anchors.tolist())
+    beats = np.array([raw[phase, :POWER, cell : cell + cells] for phase, cell in places])
+    return np.sort(np.square(beats).sum(axis=1), axis=0)[(len(beats) - 1) // 2]
 
 
 @vector_kernel
@@ -139,12 +159,12 @@ def look(
             continue
         for tick in range(ticks[0], ticks[1]):
             power += recent[tick % RECENT_TICKS, row] / (ticks[1] - ticks[0])
-        weight = share[row] * pulse / (power + _TRUSTED * pulse) / (power + _TRUSTED * pulse)
+        weight = share[row] * pulse / (power + TRUSTED * pulse) / (power + TRUSTED * pulse)
         heard, heard_pulse = heard + weight * power, heard_pulse + weight * pulse
         quiet = min(noise[row], residual[row])
-        weight = share[row] * pulse / (quiet + _TRUSTED * pulse) / (quiet + _TRUSTED * pulse)
+        weight = share[row] * pulse / (quiet + TRUSTED * pulse) / (quiet + TRUSTED * pulse)
         noisy, noisy_pulse = noisy + weight * quiet, noisy_pulse + weight * pulse
-        evidence += share[row] * energy[row] / (quiet + np.square(_TRUSTED) * pulse)
+        evidence += share[row] * energy[row] / (quiet + np.square(TRUSTED) * pulse)
         total += pulse if row < BANDS else 0.0
     noise_level, heard_level = math.sqrt(noisy / noisy_pulse), math.sqrt(heard / heard_pulse)
     return evidence, noise_level, heard_level, math.sqrt(total / 2)

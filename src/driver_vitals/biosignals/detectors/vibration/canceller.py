@@ -12,6 +12,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from driver_vitals.biosignals.detectors.interface import KEPT, Roles
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    BODY_PENALTY,
+    CANCELLER_MEMORY_S,
+    CAUTIONS,
+    PULSE_PENALTY,
+    RIDGE,
+    SPECTRUM_BEATS,
+)
 from driver_vitals.biosignals.numerics import dot
 from driver_vitals.biosignals.resampling import FLAT, MISSING, RATE_HZ, Faults
 from driver_vitals.core.jit import kernel
@@ -21,15 +29,11 @@ _FIT_EVERY = round(RATE_HZ)  # samples
 _TAPS = 48
 _LEAD = 6  # taps that look ahead, for a reference that lags
 _LAGS = np.abs(np.arange(_TAPS) - np.arange(_TAPS)[:, None])
-_FORGETTING = 1 - _FIT_EVERY / (20.0 * RATE_HZ)
-_RIDGE = 1e-5
-_PULSE_PENALTY = 0.5
-_CAUTIONS = (0.1, 0.3, 0.3)  # the same on all that is left, round by round, for an unknown pulse
+_FORGETTING = 1 - _FIT_EVERY / (CANCELLER_MEMORY_S * RATE_HZ)
 _HIGH_PASS_POLE = math.exp(-2 * math.pi * 2.0 / RATE_HZ)  # against breathing and body roll
 _SPAN = round(0.4 * RATE_HZ)  # of a beat, and of the pause before it
 _BEFORE = round(0.2 * RATE_HZ)  # of that span comes before the anchor
 _TAPER = np.hanning(_SPAN + 2)[1:-1] ** 0.5
-_BEAT_MEMORY = 60
 
 
 class _PulseSpectrum:
@@ -46,7 +50,7 @@ class _PulseSpectrum:
             return
         spectra = np.fft.rfft(pause_and_beat.reshape(-1, 2, _SPAN) * _TAPER, 2 * _SPAN)
         pause, beat = spectra[:, 0], spectra[:, 1]
-        self._weight += 1 / energy - self._weight / _BEAT_MEMORY  # quiet moments count most
+        self._weight += 1 / energy - self._weight / SPECTRUM_BEATS  # quiet moments count most
         step = 1 / (energy * self._weight)
         self._mean += step * (beat - self._mean)
         self._excess += step * (np.abs(beat) ** 2 - np.abs(pause) ** 2 - self._excess)
@@ -66,7 +70,10 @@ class Canceller:
         # Each sample is stored twice, so that any stretch is contiguous.
         self._history = np.full((len(roles.columns), 2 * KEPT), np.nan)
         self._high_pass = np.full((len(roles.columns), 2), np.nan)
-        self._taps = np.zeros((roles.bodies, references * _TAPS))
+        # A road shakes along three axes, so the second body channel serves the first as well.
+        self._helpers = int(references > 0 and roles.bodies > 1)
+        self._inputs = [*range(roles.bodies, len(roles.columns)), 1][: references + self._helpers]
+        self._taps = np.zeros((roles.bodies, len(self._inputs) * _TAPS))
         self._forget()
 
     def _forget(self) -> None:
@@ -86,11 +93,19 @@ class Canceller:
     def cleaned_with_caution(self, start: int, stop: int) -> Floats:
         """The same by a filter of limited gain, which cannot take away an unknown pulse."""
         waves = self._uncleaned(start, stop)
-        for caution in _CAUTIONS:
+        for caution in CAUTIONS:
             spectra = np.abs(np.fft.rfft(np.nan_to_num(waves))) ** 2
             covariances = np.fft.irfft(spectra)[:, _LAGS] * _FIT_EVERY / (stop - start)
             waves = _cleaned(self._history, self._solved(caution * covariances), start, stop)
         return waves
+
+    def heard_share(self, start: int, stop: int) -> float:
+        """Of these samples, in the body channel that lacks the fewest."""
+        return float(np.isfinite(self._stretch(start, stop)[: self._bodies]).mean(axis=1).max())
+
+    def body_and_microphone(self, start: int, stop: int) -> Floats:
+        """The first body channel and the first reference, as they were heard."""
+        return self._stretch(start - self.delay, stop - self.delay)[[0, self._bodies]]
 
     def _uncleaned(self, start: int, stop: int) -> Floats:
         return self._stretch(start - self.delay, stop - self.delay)[: self._bodies].copy()
@@ -124,7 +139,7 @@ class Canceller:
 
     def _gather(self, stop: int) -> None:
         start = stop - _FIT_EVERY
-        heard = self._stretch(start - _TAPS + 1, stop)[self._bodies :]
+        heard = self._stretch(start - _TAPS + 1, stop)[self._inputs]
         heard = np.where(np.isnan(heard), 0.0, heard)
         inputs = np.hstack(list(sliding_window_view(heard, _TAPS, axis=1)))
         covariance = inputs.T @ inputs
@@ -139,14 +154,17 @@ class Canceller:
                     sums[body] = _FORGETTING * sums[body] + new / unexplained
 
     def _solve(self) -> None:
-        self._taps[:] = self._solved(_PULSE_PENALTY * self._pulse.covariances())
+        self._taps[:] = self._solved(PULSE_PENALTY * self._pulse.covariances())
 
     def _solved(self, penalties: Floats) -> Floats:
         matrices = self._covariance.copy()
         if self._has_microphone:
             matrices[:, :_TAPS, :_TAPS] += self._weight[:, None, None] * penalties
+        if self._helpers:
+            matrices[0, -_TAPS:, -_TAPS:] += self._weight[0] * BODY_PENALTY * penalties[1]
+            matrices[1, -_TAPS:] = matrices[1, :, -_TAPS:] = self._cross[1, -_TAPS:] = 0.0
         diagonals = np.einsum("bii->bi", matrices)
-        diagonals += np.where(diagonals > 0, _RIDGE * diagonals, 1.0)
+        diagonals += np.where(diagonals > 0, RIDGE * diagonals, 1.0)
         taps = np.linalg.solve(matrices, self._cross[:, :, None])
         return np.asarray(taps, np.float64).reshape(self._taps.shape)
 
@@ -181,8 +199,9 @@ def _cleaned(history: Floats, taps: Floats, start: int, stop: int) -> Floats:
     for body in range(bodies):
         for now in range(start, stop):
             value, oldest = history[body, (now - delay) % KEPT], (now - _TAPS + 1) % KEPT
-            for n in range(len(history) - bodies):
-                road = dot(taps[body, n * _TAPS : (n + 1) * _TAPS], history[bodies + n, oldest:])
+            for n in range(taps.shape[1] // _TAPS):
+                row = bodies + n if bodies + n < len(history) else 1
+                road = dot(taps[body, n * _TAPS : (n + 1) * _TAPS], history[row, oldest:])
                 value -= 0.0 if np.isnan(road) else road
             out[body, now - start] = value
     return out

@@ -6,15 +6,28 @@ from typing import NamedTuple
 import numpy as np
 
 from driver_vitals.biosignals.detectors.interface import LONGEST, SHORTEST, TICK
+from driver_vitals.biosignals.detectors.vibration.absence import (
+    HEARD_TICKS,
+    AbsenceTest,
+    remnant_score,
+)
 from driver_vitals.biosignals.detectors.vibration.beat_sequence import Anchors, neighbours
-from driver_vitals.biosignals.detectors.vibration.beat_size import growth, learn, look, measure
+from driver_vitals.biosignals.detectors.vibration.beat_size import (
+    growth,
+    learn,
+    look,
+    measure,
+    median_power,
+)
 from driver_vitals.biosignals.detectors.vibration.filter_bank import (
     BLIND,
+    POWER,
     RECENT_TICKS,
     STRIDE,
     Bands,
     owned_lags,
 )
+from driver_vitals.biosignals.detectors.vibration.interference import count_bursts
 from driver_vitals.biosignals.detectors.vibration.matched_filter import (
     MODEL_PLANES,
     REFINE_REACH,
@@ -24,17 +37,21 @@ from driver_vitals.biosignals.detectors.vibration.matched_filter import (
 )
 from driver_vitals.biosignals.detectors.vibration.template import SUM_PLANES, estimate
 from driver_vitals.biosignals.detectors.vibration.tracker import STEP, Tracker
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    FIRST_SIZES,
+    LEAST_BEAT_LLR,
+    LONE_LLR,
+    MOST_BEAT_LLR,
+    REMNANT_SCORE,
+    SHAPE_MEMORY_BEATS,
+    SIZE_MEMORY_S,
+    SMALLEST_LEARNED,
+    SURE_PROBABILITY,
+    UNSTEADINESS,
+)
 from driver_vitals.biosignals.resampling import RATE_HZ
 
-_SHAPE_MEMORY = 40  # beats
 _LONE_RUN = 2  # beats that make no rhythm yet
-_LONE_EVIDENCE, _LEAST_EVIDENCE = 20.0, -3.0  # LLR for a beat outside a rhythm, and inside one
-_UNSTEADINESS = 0.15  # or a road's bursts would be learned as part of the beat
-_SURE = 0.8  # probability of a beat that the template learns from
-_MOST_EVIDENCE = 35.0  # LLR; on a clean signal the model's own errors are the limit
-_SIZE_MEMORY = 120.0 * RATE_HZ  # samples
-_FIRST_SIZES = 10  # the size found at first counts as this many beats
-_SMALLEST_LEARNED = 0.25  # strength; below it, a template could slide into the noise
 _RUN_UP = 60 * STEP  # the tracker starts this far back, to have a rhythm by now
 _OVERLAP = 40 * STEP  # from this far back it is the tracker that names the beats
 _RINGING_TICKS = 2
@@ -59,13 +76,23 @@ class Follower:
         self._energy, self._residual = np.zeros(rows), np.full(rows, BLIND)
         self._unknown = np.full(rows, BLIND)
         self._noise = bands.noise.copy()  # as at the last tick, whatever the blocks' size
+        self._shape[POWER] = median_power(bands.raw, anchors, cells)
         for _ in range(2):  # the second pass knows which beats are clean
             self._sums.fill(0.0)
             for beat, anchor in enumerate(anchors.tolist()):
                 self._learn(anchor, owned_lags(*neighbours(anchors, beat), now - anchor), 1.0)
             self._remodel()
+        self._bursts = np.zeros(rows)
+        for tick in range(
+            max(now // TICK - 16, int(anchors[0]) // TICK), now // TICK - HEARD_TICKS + 1
+        ):
+            count_bursts(bands.raw, self._model, anchors, tick, self._bursts)
+        self._latest = np.full(4, -LONGEST)  # anchors
+        self._absence = AbsenceTest(bands)
+        for anchor in anchors[anchors < now - 2 * TICK].tolist():
+            self._absence.learn(anchor)
         self.scale = 1.0  # the template's size relative to the driver's learned pulse
-        self._sizes_seen = _FIRST_SIZES
+        self._sizes_seen = FIRST_SIZES
         self._tracker = Tracker(now - _RUN_UP, period)
         self._anchor, self._interval, self._is_sure = -LONGEST, LONGEST, False
         self._typical, self._temper, self._share = 0.0, 1.0, bands.share
@@ -81,6 +108,7 @@ class Follower:
         bands = self._bands
         self.scale = earlier.scale * growth(bands.share, bands.noise, earlier._energy, self._energy)
         self._sizes_seen = earlier._sizes_seen
+        self._absence.inherit(earlier._absence)
 
     def catch_up(self, anchors: Anchors, now: int) -> list[TrackedBeat]:
         """The beats up to now: the older of those discovered, and then the tracker's."""
@@ -103,11 +131,11 @@ class Follower:
             if anchor < 0:
                 return beats
             # One jolt can pass for a beat, but hardly for a rhythm.
-            if evidence < (_LONE_EVIDENCE if run <= _LONE_RUN and is_settled else _LEAST_EVIDENCE):
+            if evidence < (LONE_LLR if run <= _LONE_RUN and is_settled else LEAST_BEAT_LLR):
                 self._is_sure = self._is_told = False
                 continue
             self._typical += 0.25 * (max(evidence, 0.0) / self._temper - self._typical)
-            self._temper = 1 / math.hypot(1, self._typical / _MOST_EVIDENCE)
+            self._temper = 1 / math.hypot(1, self._typical / MOST_BEAT_LLR)
             self._share = bands.share * self._temper
             interval = min(anchor - self._anchor, LONGEST)
             quality = probability * min(1.0, max(0.2, 0.4 + evidence / 8))
@@ -116,8 +144,8 @@ class Follower:
             if self._is_sure and is_linked and is_settled:
                 self._adapt(interval, now, beat.strength)
             self._anchor, self._interval, self._is_told = round(beat.at), interval, True
-            self._is_sure = probability > _SURE and run > 2 and evidence > 0
-            self._is_sure &= beat.strength > _SMALLEST_LEARNED or evidence > _LONE_EVIDENCE
+            self._is_sure = probability > SURE_PROBABILITY and run > 2 and evidence > 0
+            self._is_sure &= beat.strength > SMALLEST_LEARNED or evidence > LONE_LLR
             beats.append(beat)
 
     def _measured(
@@ -128,6 +156,7 @@ class Follower:
         at = refined(white, self._weights, anchor, lags)
         window = (raw, share, self._model, self._residual, round(at), lags)
         size, error, rms = measure(*window, (0, len(self._bands.channels)))
+        self._latest[self._latest.argmin()] = round(at)
         strength = max(size, 0.0) * self.scale
         if len(self._bands.channels) > 1:
             size, error, rms = measure(*window, self._gauge)
@@ -137,10 +166,11 @@ class Follower:
         """Learn from the beat before the latest, now that both its neighbours are known."""
         bands, before = self._bands, self._energy.copy()
         lags = owned_lags(self._interval, interval, now - self._anchor)
-        self._learn(self._anchor, lags, 1 - 1 / _SHAPE_MEMORY)
+        self._learn(self._anchor, lags, 1 - 1 / SHAPE_MEMORY_BEATS)
         self._remodel()
+        self._absence.learn(self._anchor)
         self._sizes_seen += 1
-        rate = max(interval / _SIZE_MEMORY, 1 / self._sizes_seen)
+        rate = max(interval / (SIZE_MEMORY_S * RATE_HZ), 1 / self._sizes_seen)
         self.scale *= growth(bands.share, self._noise, before, self._energy)
         if math.isfinite(strength):
             self.scale /= 1 + rate * (min(strength, 2.0) - 1)
@@ -150,7 +180,7 @@ class Follower:
         learn(self._bands.raw, self._shape, self._sums, self._residual, anchor, lags, kept)
 
     def _remodel(self) -> None:
-        estimate(self._sums, self._shape, _UNSTEADINESS)
+        estimate(self._sums, self._shape, UNSTEADINESS)
         make_model(self._shape, self._model, self._energy)
 
     def close_tick(self, now: int) -> tuple[float, float, float, float]:
@@ -158,8 +188,19 @@ class Follower:
         _, _, share, noise, recent, _ = self._bands
         self._noise = noise.copy()
         weigh(self._model, share, noise, self._weights)
+        count_bursts(
+            self._bands.raw, self._model, self._latest, now // TICK - HEARD_TICKS, self._bursts
+        )
         silent = min(RECENT_TICKS, (now - self._anchor) // TICK - _RINGING_TICKS)
         # While beats come, what they leave unexplained is a closer bound on the noise.
         residual = self._residual if silent < _QUIET_TICKS else self._unknown
         ticks = (now // TICK - max(silent, 1), now // TICK)
         return look(share, noise, recent, self._energy, residual, self._period / STRIDE, ticks)
+
+    def presence_llr(self, now: int, last: float) -> float:
+        """That the pulse has gone on since the beat at `last`. Call it at each tick."""
+        return self._absence.process(now, last, self._period)
+
+    def has_remnant(self, start: int, stop: int) -> bool:
+        """Whether the learned waveform is still there, however small."""
+        return remnant_score(self._bands, self._model, start, stop, self._period) > REMNANT_SCORE

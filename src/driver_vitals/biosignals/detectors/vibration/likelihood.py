@@ -26,12 +26,12 @@ from driver_vitals.biosignals.detectors.vibration.template import (
     WEIGHT_SQUARED,
     estimate,
 )
+from driver_vitals.biosignals.detectors.vibration.tuning import LEAST_VARIANCE
 from driver_vitals.biosignals.numerics import rough_log, vector_kernel
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 
 FOLDS = 5  # odd, so that no fold holds only the even beats
-_LEAST_VARIANCE = 0.25  # of the steady noise; a beat's quiet parts are trusted no further
 
 
 def likelihood_ratio(
@@ -86,7 +86,7 @@ def _filters(shapes: Floats, share: Floats, steady: Floats) -> tuple[Singles, Fl
     for fold in range(len(shapes)):
         shape = shapes[fold]
         for i in range(len(share)):
-            variance = max(steady[i] + shape[POWER, i], _LEAST_VARIANCE * steady[i])
+            variance = max(steady[i] + shape[POWER, i], LEAST_VARIANCE * steady[i])
             weights[fold, REAL, i] = 2 * share[i] * shape[REAL, i] / variance
             weights[fold, IMAG, i] = 2 * share[i] * shape[IMAG, i] / variance
             weights[fold, POWER, i] = share[i] * (1 / steady[i] - 1 / variance)

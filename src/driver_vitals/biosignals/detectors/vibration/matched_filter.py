@@ -14,20 +14,18 @@ from driver_vitals.biosignals.detectors.vibration.filter_bank import (
     correlate,
     locate,
 )
+from driver_vitals.biosignals.detectors.vibration.tuning import BEAT_MISFIT, CEILING, DRIFT, SCATTER
 from driver_vitals.biosignals.numerics import rough_log, vector_kernel
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 
 CORE_END = ANCHOR + 8  # lags up to here hold the first sound, which keeps its shape at any rate
 PEAK = 3  # a model's plane after REAL, IMAG and POWER: the highest power of the cell's row
-MODEL_PLANES = 4
+BURSTS = 4  # and the next: the density of foreign bursts in that row
+MODEL_PLANES = 5
 MISFIT = 0.003  # of the peak power counts as noise, however quiet the seat is
 REFINE_REACH = 5  # samples
 
-_SCATTER, _DRIFT = 0.02, 0.08  # least variance: of a cell's own power, and of its neighbours'
-_BEAT_MISFIT = 0.008  # as MISFIT, for a beat whose size is only one of a few
-_CEILING = 10.0  # of the peak power
-_TAILS = 6.0  # the lower, the less an outlier counts
 _DRIFT_LAGS = 3
 
 
@@ -49,7 +47,7 @@ def make_model(shape: Floats, model: Floats, energy: Floats) -> None:
                 for n in range(max(CORE_END, lag - _DRIFT_LAGS), min(LAGS, lag + _DRIFT_LAGS + 1)):
                     nearby = max(nearby, power[n])
             model[REAL, i], model[IMAG, i], model[PEAK, i] = shape[REAL, i], shape[IMAG, i], peak
-            model[POWER, i] = max(shape[POWER, i], _SCATTER * power[lag], _DRIFT * nearby)
+            model[POWER, i] = max(shape[POWER, i], SCATTER * power[lag], DRIFT * nearby)
 
 
 @vector_kernel
@@ -63,6 +61,23 @@ def weigh(model: Floats, share: Floats, noise: Floats, weights: Singles) -> None
             weights[REAL, i] = 2 * scale * math.sqrt(noise[row]) * model[REAL, i]
             weights[IMAG, i] = 2 * scale * math.sqrt(noise[row]) * model[IMAG, i]
             weights[POWER, i] = scale * model[POWER, i]
+
+
+@vector_kernel
+def cell_likelihood_ratio(
+    power: float, noise: float, error: float, variance: float, bursts: float
+) -> float:
+    """A beat that leaves `error` against noise alone, where a burst of any size may add to both."""
+    with_beat = _student(error, variance) + bursts * variance / (error + variance)
+    without = _student(power, noise) + bursts * noise / (power + noise)
+    return with_beat * noise / (without * variance)
+
+
+@vector_kernel
+def _student(power: float, variance: float) -> float:
+    """The complex Student density with six degrees of freedom, relative to its peak."""
+    base = 6 * variance / (6 * variance + power)
+    return np.square(base * np.square(base)) * base
 
 
 @vector_kernel
@@ -85,12 +100,11 @@ def add_evidence(
         real, imag = raw[phase, REAL, offset + i], raw[phase, IMAG, offset + i]
         power, peak = np.square(real) + np.square(imag), model[PEAK, i]
         # What no beat could account for is noise, however sudden.
-        noise = max(raw[phase, POWER, offset + i] + _BEAT_MISFIT * peak, power - _CEILING * peak)
+        noise = max(raw[phase, POWER, offset + i] + BEAT_MISFIT * peak, power - CEILING * peak)
         variance = noise + np.square(size) * model[POWER, i]
         error = np.square(real - size * model[REAL, i]) + np.square(imag - size * model[IMAG, i])
-        spread = variance / noise
-        gain = spread * (_TAILS * noise + power) / (_TAILS * variance + error)
-        cells[i] = share[i] * ((_TAILS + 1) * rough_log(gain) - rough_log(spread))
+        ratio = cell_likelihood_ratio(power, noise, error, variance, model[BURSTS, i])
+        cells[i] = share[i] * rough_log(ratio)
     for lag in range(lags[0], lags[1]):
         total = sums[lag]
         for row in range(rows):

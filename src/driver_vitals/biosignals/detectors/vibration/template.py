@@ -7,6 +7,7 @@ only in loudness, as heart sounds and murmurs do.
 import numpy as np
 
 from driver_vitals.biosignals.detectors.vibration.filter_bank import IMAG, LAGS, POWER, REAL
+from driver_vitals.biosignals.detectors.vibration.tuning import ESTIMATE_DOUBT
 from driver_vitals.biosignals.numerics import vector_kernel
 from driver_vitals.core.signals import Floats
 
@@ -15,7 +16,6 @@ WEIGHT, WEIGHT_SQUARED, NOISE = 3, 4, 5
 SUM_PLANES = 6
 
 _FEWEST_BEATS = 1.5
-_DOUBT = 1.5  # squared standard errors that an estimate must exceed to count
 _TINY = 1e-280
 _KNOWN, _COHERENT, _ERROR, _EXCESS, _EXCESS_ERROR, _TONE = range(6)
 
@@ -50,13 +50,13 @@ def estimate(sums: Floats, shape: Floats, unsteadiness: float) -> None:
         for lag in range(LAGS):
             work[_TONE, lag * rows + row] = tone
     for i in range(cells):
-        gain = max(0.0, 1 - max(_DOUBT * error[i], work[_TONE, i]) / (around[i] + _TINY))
+        gain = max(0.0, 1 - max(ESTIMATE_DOUBT * error[i], work[_TONE, i]) / (around[i] + _TINY))
         shape[REAL, i] *= gain
         shape[IMAG, i] *= gain
         work[_EXCESS, i] -= work[_COHERENT, i] * gain * (2 - gain)
     excess = _smoothed(work[_EXCESS], known)
     for i in range(cells):
-        doubt = _DOUBT * work[_EXCESS_ERROR, i] / (np.square(excess[i]) + _TINY)
+        doubt = ESTIMATE_DOUBT * work[_EXCESS_ERROR, i] / (np.square(excess[i]) + _TINY)
         shape[POWER, i] = known[i] * excess[i] * max(0.0, 1 - doubt)
 
 

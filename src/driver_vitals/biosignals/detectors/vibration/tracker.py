@@ -27,6 +27,19 @@ from driver_vitals.biosignals.detectors.vibration.interval_model import (
     survival,
 )
 from driver_vitals.biosignals.detectors.vibration.matched_filter import CORE_END, add_evidence
+from driver_vitals.biosignals.detectors.vibration.tuning import (
+    CERTAIN,
+    DEADLINE,
+    EARLIEST,
+    EARLY_ALLOWANCE,
+    EARLY_COST,
+    LIKELY,
+    MOST_EARLY_COST,
+    NEGLIGIBLE_LLR,
+    NO_TAIL_COST,
+    PARTIAL_BEAT_LLR,
+    START_COST,
+)
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
 
@@ -47,15 +60,7 @@ _NODES = _PEAKS * _LEVELS
 _SCORED = (ANCHOR - 8, ANCHOR + 7)  # lags that the search for peaks uses
 _SCORE_AGE = (_SCORED[1] - ANCHOR - 1) * STRIDE + 1
 _BIRTH_AGE = _SCORE_AGE + PEAK_RADIUS
-_EARLIEST = 52  # samples after a beat
 _SAME_BEAT = 26  # samples
-_NEGLIGIBLE = 25.0  # LLR below the best path
-_DEADLINE = 66  # samples after a beat
-_CERTAIN, _LIKELY = 0.999, 0.45  # probabilities that accept a beat before the deadline, and at it
-_START_COST, _NO_TAIL_COST = 4.0, 4.0  # LLR
-# An interval far under the settled one is more often a second heart sound than a beat.
-_EARLY_ALLOWANCE, _EARLY_COST, _MOST_EARLY_COST = 0.42, 12.0, 4.0  # log-ratio; LLR per unit; LLR
-_PARTIAL_BEAT_LLR = 3.0
 
 _NODE = np.dtype(
     [
@@ -159,7 +164,7 @@ def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, wid
     first = state["born"] % _PEAKS * _LEVELS
     for level in range(_LEVELS):
         child = nodes[first + level]
-        child["before"] = state["silent"] - _START_COST + _SIZE_CHANGE[_USUAL_LEVEL, level]
+        child["before"] = state["silent"] - START_COST + _SIZE_CHANGE[_USUAL_LEVEL, level]
         child["total"], child["spread"] = child["before"], max(state["spread"], FIRST_SPREAD)
         child["usual"] = child["latest"] = state["usual"]
         child["anchor"], child["filled"], child["run"], child["alive"] = anchor, 0, 1, 1
@@ -172,8 +177,8 @@ def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, wid
         usual, repeated, odd = densities(parent, log_interval)
         through = parent["before"] + _own(evidence[n % _NODES], min(tail, parent["filled"]))
         through += math.log((usual + repeated + odd) * width / interval)
-        earliness = max(0.0, state["settled"] - log_interval - _EARLY_ALLOWANCE)
-        through -= min(_EARLY_COST * earliness, _MOST_EARLY_COST)
+        earliness = max(0.0, state["settled"] - log_interval - EARLY_ALLOWANCE)
+        through -= min(EARLY_COST * earliness, MOST_EARLY_COST)
         for level in range(_LEVELS):
             child, weight = nodes[first + level], through + _SIZE_CHANGE[n % _LEVELS, level]
             child["before"] = _log_sum(child["before"], weight)
@@ -189,7 +194,7 @@ def _spawn(state: np.void, nodes: np.ndarray, evidence: Floats, anchor: int, wid
 @kernel
 def _own(evidence: Floats, end: int) -> float:
     """A beat's evidence up to a lag. A weak beat may lack its second sound."""
-    return max(evidence[end], evidence[min(end, CORE_END)] - _NO_TAIL_COST)
+    return max(evidence[end], evidence[min(end, CORE_END)] - NO_TAIL_COST)
 
 
 @kernel
@@ -209,7 +214,7 @@ def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats) -> float:
             # The latest lags may hold the next beat, whose own node is not born yet.
             sums, ripe = evidence[n % _NODES], max(CORE_END, ANCHOR - 1 + wait // STRIDE)
             known = _own(sums, min(ripe, node["filled"]))
-            most = known + max(known, 0.0) + _PARTIAL_BEAT_LLR
+            most = known + max(known, 0.0) + PARTIAL_BEAT_LLR
             node["total"] = node["before"] + min(_own(sums, node["filled"]), most)
             if wait > SHORTEST:
                 node["total"] += math.log(survival(node, min(wait, LONGEST)))
@@ -219,10 +224,10 @@ def _spread_mass(state: np.void, nodes: np.ndarray, evidence: Floats) -> float:
                 state["silent"] = _log_sum(state["silent"], node["total"])
             node["alive"], state["oldest"] = 0, n // _LEVELS + 1
     whole = math.exp(state["silent"] - best)
-    horizon = max(state["now"] - _DEADLINE - STEP - _SAME_BEAT, state["accepted"] + SHORTEST)
+    horizon = max(state["now"] - DEADLINE - STEP - _SAME_BEAT, state["accepted"] + SHORTEST)
     for n in range(state["oldest"] * _LEVELS, state["born"] * _LEVELS):
         node = nodes[n % _NODES]
-        node["alive"] &= node["total"] > best - _NEGLIGIBLE
+        node["alive"] &= node["total"] > best - NEGLIGIBLE_LLR
         if node["alive"]:
             weight = math.exp(node["total"] - best)
             whole += weight
@@ -251,15 +256,15 @@ def _decide(state: np.void, nodes: np.ndarray, whole: float) -> tuple[int, float
     for peak in range(max(state["undecided"], state["oldest"]), state["born"]):
         index, own = _likeliest(nodes, peak)
         age = state["now"] - nodes[index]["anchor"]
-        if age >= _EARLIEST and own > _CERTAIN * whole and nodes[index]["run"] > 2:
+        if age >= EARLIEST and own > CERTAIN * whole and nodes[index]["run"] > 2:
             state["undecided"] = peak + 1
             return index, own / whole
-        if age >= _DEADLINE:
+        if age >= DEADLINE:
             state["undecided"], near, rival = peak + 1, 0.0, 0.0
             for other in range(max(peak - 3, state["oldest"]), min(peak + 4, state["born"])):
                 theirs, mass = _likeliest(nodes, other)
                 if abs(nodes[theirs]["anchor"] - nodes[index]["anchor"]) <= _SAME_BEAT:
                     near, rival = near + mass, max(rival, mass) if other > peak else rival
-            if own >= max(rival, 0.2 * near) and near > _LIKELY * whole:
+            if own >= max(rival, 0.2 * near) and near > LIKELY * whole:
                 return index, min(near / whole, 1.0)
     return -1, 0.0
