@@ -296,7 +296,7 @@
     lane_keeping_topic: ""
     # autoware: turn of the steering wheel per turn of the tyres. [from 1 up to 100]
     autoware_ratio: 15.0
-    # can: the python-can interface.
+    # can: python-can's interface, or ros2_socketcan.
     can_interface: "socketcan"
     # can: the channel of that interface.
     can_channel: "can0"

@@ -23,7 +23,7 @@ class ControlsSettings(Settings):
     autoware_ratio: float = setting(
         15.0, "autoware: turn of the steering wheel per turn of the tyres.", 1, 100
     )
-    can_interface: str = setting("socketcan", "can: the python-can interface.")
+    can_interface: str = setting("socketcan", "can: python-can's interface, or ros2_socketcan.")
     can_channel: str = setting("can0", "can: the channel of that interface.")
     can_bitrate: int = setting(
         500_000, "can: bits a second. SocketCAN takes it from the link instead.", 10_000, 1_000_000

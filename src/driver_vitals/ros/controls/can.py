@@ -2,7 +2,7 @@
 
 from driver_vitals.controls.can_signals import CanSignals
 from driver_vitals.controls.events import Controls
-from driver_vitals.response.can_port import CanPort
+from driver_vitals.ros.adapters.can_ports import open_port
 from driver_vitals.ros.controls.base import Source
 
 
@@ -10,7 +10,8 @@ class CanSource(Source):
     def connect(self) -> bool:
         settings = self.settings
         self._signals = CanSignals(settings)
-        self._port = CanPort(
+        self._port = open_port(
+            self.node,
             settings.can_interface,
             settings.can_channel,
             settings.can_bitrate,
