@@ -106,8 +106,8 @@ NO_CUFF = Recipe(
     replace(
         MINUTES_AHEAD.spec,
         channels=CUFFLESS,
-        # Over 99 % of the quiet minutes score less. A weak forecast must be a rare caution.
-        threshold=0.85,
+        # Days of healthy people's beats stay under it. A weak forecast must caution rarely.
+        threshold=0.8,
         # A driver's rate and pulse swing further than a patient's in bed.
         focus={RATE: (1.0, 0.15), STRENGTH: (1.0, 0.3)},
     ),

@@ -1,7 +1,7 @@
 """Tells a lasting condition once, and then lets it be shown quietly."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
@@ -11,51 +11,57 @@ from driver_vitals.risk.rules.fast_rate import FastRate
 from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.scores.events import KnownCondition
 
-HOUR_S = 3600.0
-NOTICED_S = 10.0  # shown this long, a caution has been told even if something cuts it short
+DRIVE_S = 6 * 3600.0  # about the longest drive, in which a condition is news once
+NOTICED_S = 2.0  # shown this long, a caution has sounded, even if something cuts it short
 UNBROKEN_S = 20.0  # a finding that is back within this has not ended, for its caution is held
+# Bursts of a rate over 140 bpm may be known, but minutes on end of it are never quiet. After a
+# dropout it must last longer, or a poor sensor would sound it again and again.
+GRAVE_S, GRAVE_AGAIN_S = 120.0, 1200.0
 
 
-class Manner(NamedTuple):
-    told_s: float  # the caution stands this long
+class Topic(NamedTuple):
+    """What the driver is told of, whichever rule finds it."""
+
+    name: str
+    told_s: float  # its caution stands this long
     forgotten_s: float  # absent this long, it is news again
     reminder_s: float = inf  # it is told again after this, if the controls show the drive to go on
-    grave_s: float = inf  # unbroken for this long, it is never quiet
 
 
-# Doubtful evidence, a pause of the pulse, shock and falling pressure are never quiet.
-MANNERS = {
+RACING = Topic("a fast rate", GRAVE_S, DRIVE_S, reminder_s=900.0)
+LAGGING = Topic("a slow rate", 60.0, DRIVE_S, reminder_s=900.0)
+# Doubtful evidence, a pause of the pulse, shock and falling pressure have none, and stay loud.
+TOPICS = {
     # Atrial fibrillation comes and goes for hours, and the driver can do nothing about it now.
-    Cause.ODD_RHYTHM: Manner(60.0, 4 * HOUR_S),
+    Cause.ODD_RHYTHM: Topic("an irregular rhythm", 60.0, DRIVE_S),
     # A driver who drives on drowsy is in more danger, not less.
-    Cause.DROWSINESS: Manner(60.0, 3 * HOUR_S, reminder_s=900.0),
-    Cause.OVER_BREATHING: Manner(120.0, HOUR_S / 2),
-    Cause.BREATHING_PAUSE: Manner(120.0, 600.0, reminder_s=120.0),
-    Cause.RATE_SURGE: Manner(120.0, 2 * HOUR_S, reminder_s=900.0),
-    Cause.PRESSURE_SURGE: Manner(120.0, HOUR_S / 2),
-    Cause.SUDDEN_TREND: Manner(120.0, HOUR_S / 2),
+    Cause.DROWSINESS: Topic("drowsiness", 60.0, DRIVE_S, reminder_s=900.0),
+    Cause.RATE_SURGE: RACING,
+    Cause.OVER_BREATHING: Topic("over-breathing", 120.0, 1800.0),
+    Cause.BREATHING_PAUSE: Topic("pauses in breathing", 120.0, 600.0, reminder_s=120.0),
+    Cause.PRESSURE_SURGE: Topic("high pressure", 120.0, 1800.0),
+    Cause.SUDDEN_TREND: Topic("a changing pulse", 120.0, 1800.0),
 }
-# Bursts of a fast rate belong to a known rhythm. Minutes on end of it tire the heart.
-RACING = Manner(300.0, 4 * HOUR_S, grave_s=300.0)
-_RATE_ALONE = (Condition.VENTRICULAR_TACHYCARDIA, Condition.BRADYCARDIA)
+_OF_RATE = {Condition.VENTRICULAR_TACHYCARDIA: RACING, Condition.BRADYCARDIA: LAGGING}
 
 
 @dataclass(slots=True)
 class _Spell:
     began_s: float
     seen_s: float
-    unbroken_from_s: float
+    causes: set[Cause] = field(default_factory=set)  # under which it may be shown
     shown_s: float = 0.0
     is_told: bool = False
 
 
 class Calm:
-    """Each rule, cause and condition is known by itself: one never hides another."""
+    """Each topic is known by itself, so one that is quiet never hides another."""
 
     def __init__(self) -> None:
-        self._spells: dict[tuple[type[Rule], Cause, Condition], _Spell] = {}
+        self._spells: dict[Topic, _Spell] = {}
         self._quiet: tuple[Finding, float] | None = None
         self._time_s = inf
+        self._fast_s, self._fast_from_s, self._grave_s = -inf, inf, GRAVE_S
 
     def process(
         self,
@@ -65,15 +71,18 @@ class Calm:
         is_driven: bool = False,
     ) -> list[tuple[Rule, Finding]]:
         """Return `found` without what is known. `shown` is the previous tick's decision."""
-        step_s, self._time_s = min(max(now_s - self._time_s, 0.0), 1.0), now_s
+        step_s, self._time_s = min(max(now_s - self._time_s, 0.0), NOTICED_S / 2), now_s
         self._quiet = None
-        for (_, cause, _), spell in self._spells.items():
-            # Only what the driver could see has been told.
-            if shown.cause is cause and now_s - spell.seen_s <= UNBROKEN_S:
-                spell.shown_s += step_s
-            elif spell.shown_s >= NOTICED_S:
-                spell.is_told = True
-        return [pair for pair in found if self._is_news(now_s, *pair, is_driven)]
+        for topic, spell in self._spells.items():
+            if spell.is_told:
+                continue
+            # Only what the driver could see has been told, and it is told under one name.
+            if shown.cause in spell.causes and now_s - spell.seen_s <= UNBROKEN_S:
+                spell.causes, spell.shown_s = {shown.cause}, spell.shown_s + step_s
+                spell.is_told = spell.shown_s >= topic.told_s
+            else:
+                spell.is_told = spell.shown_s >= NOTICED_S
+        return [pair for pair in found if self._is_news(now_s, *pair, shown, is_driven)]
 
     def known(self, now_s: float) -> KnownCondition:
         """The first of the latest findings that were kept quiet."""
@@ -82,30 +91,45 @@ class Calm:
         finding, told_s = self._quiet
         return KnownCondition(now_s, finding.cause, finding.condition, told_s, finding.evidence)
 
-    def _is_news(self, now_s: float, rule: Rule, finding: Finding, is_driven: bool) -> bool:
-        if (manner := _manner(rule, finding)) is None:
+    def _is_news(
+        self, now_s: float, rule: Rule, finding: Finding, shown: Finding, is_driven: bool
+    ) -> bool:
+        if (topic := _topic(rule, finding)) is None:
             return True
-        key = type(rule), finding.cause, finding.condition
-        spell = self._spells.get(key)
+        spell = self._spells.get(topic)
         if (
             spell is None
-            or now_s - spell.seen_s >= manner.forgotten_s
-            or (is_driven and now_s - spell.began_s >= manner.reminder_s)
+            or now_s - spell.seen_s >= topic.forgotten_s
+            or (is_driven and now_s - spell.began_s >= topic.reminder_s)
         ):
-            spell = self._spells[key] = _Spell(now_s, now_s, now_s)
-        if now_s - spell.seen_s > UNBROKEN_S:
-            spell.unbroken_from_s = now_s
+            spell = self._spells[topic] = _Spell(now_s, now_s)
         spell.seen_s = now_s
-        is_told = spell.is_told or spell.shown_s >= manner.told_s
-        if not is_told or now_s - spell.unbroken_from_s >= manner.grave_s:
+        if not spell.shown_s:
+            spell.causes.add(finding.cause)
+        if isinstance(rule, FastRate) and self._is_grave(now_s, shown):
             return True
-        self._quiet = self._quiet or (finding, spell.began_s)
-        return False
+        if spell.is_told:
+            self._quiet = self._quiet or (finding, spell.began_s)
+        return not spell.is_told and finding.cause in spell.causes
+
+    def _is_grave(self, now_s: float, shown: Finding) -> bool:
+        if now_s - self._fast_s > UNBROKEN_S:
+            self._fast_from_s = now_s
+        if now_s - self._fast_s > GRAVE_AGAIN_S:
+            self._grave_s = GRAVE_S
+        self._fast_s = now_s
+        if now_s - self._fast_from_s < self._grave_s:
+            return False
+        if shown.level is Level.UNAVAILABLE:
+            self._fast_from_s, self._grave_s = now_s, GRAVE_AGAIN_S
+        return shown.level is not Level.UNAVAILABLE
 
 
-def _manner(rule: Rule, finding: Finding) -> Manner | None:
+def _topic(rule: Rule, finding: Finding) -> Topic | None:
     if finding.level is not Level.CAUTION or rule.BASIS is Basis.ABSENCE:
         return None
-    if finding.cause is Cause.UNUSUAL_FOR_DRIVER and finding.condition in _RATE_ALONE:
-        return MANNERS[Cause.ODD_RHYTHM]
-    return RACING if isinstance(rule, FastRate) else MANNERS.get(finding.cause)
+    if isinstance(rule, FastRate):
+        return RACING
+    if finding.cause in (Cause.ODD_RHYTHM, Cause.UNUSUAL_FOR_DRIVER):
+        return _OF_RATE.get(finding.condition) or TOPICS.get(finding.cause)
+    return TOPICS.get(finding.cause)

@@ -22,7 +22,7 @@ def tables(data: Path, quick: bool) -> list[Table]:
     paths = files(data / "strap", "*.rr.csv")[:most_records]
     straps = [open_recording(path, ReadOptions()) for path in paths]
     lists = [strap for strap in straps if isinstance(strap, BeatList)]
-    days = {"strap": [watch_beats(strap.times_s[:most_beats]) for strap in lists]}
+    days = {"strap": [watch_beats(x.times_s[:most_beats], x.after_gap) for x in lists]}
     for name in ("nsr2db", "afdb"):
         paths = records(data, name)[:most_records]
         days[name] = [watch_beats(read_beats(path)[:most_beats]) for path in paths]

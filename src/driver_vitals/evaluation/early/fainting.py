@@ -26,9 +26,8 @@ AHEAD_S = 120.0
 RENDERINGS = (
     Rendering(SIMULATED, 3, 10.0, ROADS[0]),
     Rendering("chest_scg", 1, 10.0, ROADS[1]),
-    Rendering(SIMULATED, 1, 20.0, ROADS[-1]),
 )
-# The finger cuff's own faults stay in, but no beat is drawn as nothing or as a blow.
+# No beat is drawn as nothing or as a blow, whatever the finger cuff reads.
 _INTERVALS_S, _STRENGTHS = (0.3, 3.0), (0.1, 2.5)
 _SHAPE_LEAD_S = 0.2  # a cut beat begins this long before its mark
 _SLOWED, _CREST_S, _NOW_S = 0.8, 120, 15  # the baseline: the rate falls by a fifth

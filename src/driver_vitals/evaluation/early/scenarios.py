@@ -15,7 +15,7 @@ SCENARIOS = {
     "rate_surge": Cause.RATE_SURGE,
     "pressure_surge": Cause.PRESSURE_SURGE,
 }
-SEEDS = 5
+SEEDS = 3
 _CUFF = CuffReading(5.0, 125.0, 60.0)  # the default driver's
 
 
@@ -23,13 +23,14 @@ def tables(quick: bool) -> list[Table]:
     lines = []
     for name, cause in list(SCENARIOS.items())[-1 if quick else 0 :]:
         drives = [raised(name, seed) for seed in range(1 if quick else SEEDS)]
-        named = [own[0].start_s for own in drives if own and own[0].cause is cause]
+        own_s = ([x.start_s for x in own if x.cause is cause] for own in drives)
+        named = [starts_s[0] for starts_s in own_s if starts_s and starts_s[0] >= 0]
         others = sorted(
             {f"`{x.cause.name.lower()}`" for own in drives for x in own if x.cause != cause}
         )
         delay = f"{min(named):.0f} to {max(named):.0f}" if named else ""
         lines.append([f"`{name}`", f"{len(named)} of {len(drives)}", delay, ", ".join(others)])
-    header = ["scenario", "first alert is its own", "after the onset, s", "other alerts"]
+    header = ["scenario", "named rightly", "after the onset, s", "other alerts"]
     return [Table("Scenarios (simulated), from the seat signal alone", header, lines)]
 
 

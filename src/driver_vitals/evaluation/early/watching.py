@@ -11,6 +11,7 @@ import numpy as np
 from driver_vitals.chain import Chain, Event
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats, SignalBlock
+from driver_vitals.learning.series import Flags
 from driver_vitals.risk.events import Alert, Cause, Level
 from driver_vitals.risk.scores.events import Drowsiness
 
@@ -50,9 +51,10 @@ def watch_signal(block: SignalBlock) -> Watch:
     return watch(Chain().process(block))
 
 
-def watch_beats(beats_s: Floats) -> Watch:
-    chain, parts = Chain(), np.array_split(beats_s, 1 + len(beats_s) // _BEATS_AT_ONCE)
-    return watch(event for part in parts for event in chain.process_beats(part))
+def watch_beats(beats_s: Floats, after_gap: Flags | None = None) -> Watch:
+    chain, gaps = Chain(), np.zeros(len(beats_s), bool) if after_gap is None else after_gap
+    parts = (slice(x, x + _BEATS_AT_ONCE) for x in range(0, len(beats_s), _BEATS_AT_ONCE))
+    return watch(event for x in parts for event in chain.process_beats(beats_s[x], gaps[x]))
 
 
 def watch(events: Iterable[Event]) -> Watch:

@@ -33,7 +33,7 @@ BREAK_S = 900.0  # at rest or out of the seat, after which the time at the wheel
 BASELINE_S, BASELINE_SHARE = 4 * 3600.0, 0.3
 RESTING_INTERVAL_S = 60 / 80  # slowing down to this is recovery from effort, not drowsiness
 HALF_WAY, WIDTH = 0.12, 0.06  # the departure at which the index is 0.5, and its logistic scale
-THRESHOLD = 0.7  # a departure of 0.17, which settled wakefulness in bed seldom reaches
+THRESHOLD = 0.65  # a departure of 0.16, which settled wakefulness in bed seldom reaches
 
 _SWING_TIMES_S = (1.5, 4.0)  # two low-passes, and the drift taken off them: about 0.04 to 0.1 Hz
 _LEAST_CHANGE = 1e-3  # a paced heart has no variability to take the logarithm of
