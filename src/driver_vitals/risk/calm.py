@@ -14,8 +14,8 @@ from driver_vitals.risk.scores.events import KnownCondition
 DRIVE_S = 6 * 3600.0  # about the longest drive, in which a condition is news once
 NOTICED_S = 2.0  # shown this long, a caution has sounded, even if something cuts it short
 UNBROKEN_S = 20.0  # a finding that is back within this has not ended, for its caution is held
-# Bursts of a rate over 140 bpm may be known, but minutes on end of it are never quiet. After a
-# dropout it must last longer, or a poor sensor would sound it again and again.
+# Bursts of a rate over 140 bpm may be known, but minutes on end of it are never quiet. Once a
+# dropout has cut that short it must last longer, or a poor sensor would sound it again and again.
 GRAVE_S, GRAVE_AGAIN_S = 120.0, 1200.0
 
 
@@ -73,6 +73,10 @@ class Calm:
         """Return `found` without what is known. `shown` is the previous tick's decision."""
         step_s, self._time_s = min(max(now_s - self._time_s, 0.0), NOTICED_S / 2), now_s
         self._quiet = None
+        if shown.level is Level.UNAVAILABLE:
+            if self._fast_s - self._fast_from_s >= self._grave_s:
+                self._grave_s = GRAVE_AGAIN_S
+            self._fast_from_s = now_s
         for topic, spell in self._spells.items():
             if spell.is_told:
                 continue
@@ -82,7 +86,7 @@ class Calm:
                 spell.is_told = spell.shown_s >= topic.told_s
             else:
                 spell.is_told = spell.shown_s >= NOTICED_S
-        return [pair for pair in found if self._is_news(now_s, *pair, shown, is_driven)]
+        return [pair for pair in found if self._is_news(now_s, *pair, is_driven)]
 
     def known(self, now_s: float) -> KnownCondition:
         """The first of the latest findings that were kept quiet."""
@@ -91,9 +95,7 @@ class Calm:
         finding, told_s = self._quiet
         return KnownCondition(now_s, finding.cause, finding.condition, told_s, finding.evidence)
 
-    def _is_news(
-        self, now_s: float, rule: Rule, finding: Finding, shown: Finding, is_driven: bool
-    ) -> bool:
+    def _is_news(self, now_s: float, rule: Rule, finding: Finding, is_driven: bool) -> bool:
         if (topic := _topic(rule, finding)) is None:
             return True
         spell = self._spells.get(topic)
@@ -106,23 +108,19 @@ class Calm:
         spell.seen_s = now_s
         if not spell.shown_s:
             spell.causes.add(finding.cause)
-        if isinstance(rule, FastRate) and self._is_grave(now_s, shown):
+        if isinstance(rule, FastRate) and self._is_grave(now_s):
             return True
         if spell.is_told:
             self._quiet = self._quiet or (finding, spell.began_s)
         return not spell.is_told and finding.cause in spell.causes
 
-    def _is_grave(self, now_s: float, shown: Finding) -> bool:
+    def _is_grave(self, now_s: float) -> bool:
         if now_s - self._fast_s > UNBROKEN_S:
             self._fast_from_s = now_s
         if now_s - self._fast_s > GRAVE_AGAIN_S:
             self._grave_s = GRAVE_S
         self._fast_s = now_s
-        if now_s - self._fast_from_s < self._grave_s:
-            return False
-        if shown.level is Level.UNAVAILABLE:
-            self._fast_from_s, self._grave_s = now_s, GRAVE_AGAIN_S
-        return shown.level is not Level.UNAVAILABLE
+        return now_s - self._fast_from_s >= self._grave_s
 
 
 def _topic(rule: Rule, finding: Finding) -> Topic | None:
