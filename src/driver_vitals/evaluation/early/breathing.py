@@ -40,7 +40,7 @@ def _counts(path: Path, quick: bool) -> list[float]:
     breath *= _BREATH_SIZE / np.median(np.abs(breath))
     beating = (rate_bpm > 40) & (rate_bpm < 140)  # the published rate has dropouts and spikes
     pulse = _pulse(np.interp(times_s, time_s[beating], rate_bpm[beating]))
-    found = watch_changes(pulse + breath)
+    found = _watch(pulse + breath)
     since_s = times_s - EVENT_S
     near = (since_s > -_LEAD_S) & (since_s < FAST_S + _SLACK_S)
     level = np.interp(EVENT_S, times_s, breath)
@@ -48,7 +48,7 @@ def _counts(path: Path, quick: bool) -> list[float]:
     caught = []
     for cause, span_s, wave in zip(_CAUSES, (FAST_S, PAUSE_S), (fast, level), strict=True):
         changed = np.where((since_s >= 0) & (since_s < span_s), wave, breath)
-        spells = watch_changes((pulse + changed)[near]).cautions(cause)
+        spells = _watch((pulse + changed)[near]).cautions(cause)
         caught.append(any(0 <= x.start_s - _LEAD_S <= span_s + _SLACK_S for x in spells))
     return [found.judged_hours, *(len(found.cautions(cause)) for cause in _CAUSES), *caught]
 
@@ -60,5 +60,5 @@ def _pulse(rate_bpm: Floats) -> Floats:
     return np.exp(-since_s / _BEAT_DECAY_S) * np.sin(2 * np.pi * _BEAT_HZ * since_s) + noise
 
 
-def watch_changes(samples: Floats) -> Watch:
+def _watch(samples: Floats) -> Watch:
     return watch_signal(SignalBlock(SEAT_CHANNELS[:1], RATE_HZ, 0, samples[:, None]))

@@ -67,7 +67,7 @@ def try_drive(data: Path, drive: cabin.CabinDrive) -> Trial:
     block, beats_s = cabin.render(data, drive)
     onset_s = cabin.COLLAPSE_S if drive.collapses else inf
     readings = strap_readings(beats_s, onset_s, block.end_s, drive.seed)
-    return Trial(onset_s, watch_changes(block, ()), _watch(block, readings))
+    return Trial(onset_s, _watch(block, ()), _watch(block, readings))
 
 
 def strap_readings(
@@ -83,7 +83,7 @@ def strap_readings(
     return strap.until(end_s)
 
 
-def watch_changes(block: SignalBlock, readings: Iterable[StrapReading]) -> Drive:
+def _watch(block: SignalBlock, readings: Iterable[StrapReading]) -> Drive:
     chain = Chain()
     chain.attach(readings)
     return watch_events(chain.process(block))

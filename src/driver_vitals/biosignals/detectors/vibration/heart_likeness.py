@@ -31,10 +31,7 @@ class Network(NamedTuple):
         return float(hidden @ self.weights + self.offset)
 
     def save(self, path: Path) -> None:
-        numbers = {
-            name: np.round(x, 4).tolist()
-            for name, x in zip(self._fields[1:], self[1:], strict=True)
-        }
+        numbers = {name: np.round(getattr(self, name), 4).tolist() for name in self._fields[1:]}
         save_document(path, KIND, VERSION, {"features": self.features, **numbers})
 
 
@@ -44,5 +41,5 @@ def shipped_network() -> Network:
     document = load_document(path, KIND, VERSION)
     if document is None:
         raise InputError(f"{path}: this file of the installation is missing")
-    arrays = (np.array(document[name]) for name in Network._fields[1:4])
-    return Network(tuple(document["features"]), *arrays, document["offset"])
+    numbers = (np.array(document[name]) for name in Network._fields[1:])
+    return Network._make((tuple(document["features"]), *numbers))

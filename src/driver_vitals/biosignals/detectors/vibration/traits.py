@@ -134,14 +134,14 @@ def _repetition(
 
 
 def _timing(intervals_s: Floats) -> dict[str, float]:
-    period_s = np.median(intervals_s)
+    period_s, step = np.median(intervals_s), min(2, len(intervals_s) - 1)
     return {
         "beats": math.log(len(intervals_s)),
         "period": math.log(period_s),
         "jitter": math.log(0.001 + np.median(np.abs(np.diff(intervals_s)))),
-        "jitter_of_pairs": math.log(0.001 + np.median(np.abs(intervals_s[2:] - intervals_s[:-2])))
-        if len(intervals_s) > 2
-        else math.log(0.001 + abs(intervals_s[1] - intervals_s[0])),
+        "jitter_of_pairs": math.log(
+            0.001 + np.median(np.abs(intervals_s[step:] - intervals_s[:-step]))
+        ),
         "wander": math.log(0.001 + np.median(np.abs(intervals_s - period_s))),
-        "odd_intervals": np.mean(np.abs(np.log(intervals_s / period_s)) > 0.2),
+        "odd_intervals": float(np.mean(np.abs(np.log(intervals_s / period_s)) > 0.2)),
     }
