@@ -22,8 +22,10 @@ from driver_vitals.ros import qos
 from driver_vitals.ros.messages import from_message
 from driver_vitals.ros.node import ERROR, WARN
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
+from support import exports
 from support.bags import START_NS, decoded_by_mcap, noise, our_bag, samples_of, seat_entries
 from support.graph import running_graph
+from support.recordings import write_table
 
 CHAIN = ("biosignal_extractor", "blood_pressure_estimator", "risk_inference")
 COLLAPSE = {"scenario": "ventricular_fibrillation", "onset_s": 20, "model": "heart"}
@@ -198,3 +200,30 @@ def test_the_recorder_rides_out_a_full_disk_and_a_kill_and_overwrites_nothing(gr
     graph.ready()
     assert (graph.folder / "bag-2" / "metadata.yaml").is_file()
     assert np.array_equal(samples_of(open_recording(bag)), np.delete(samples, range(200, 400), 0))
+
+
+def test_other_sources_and_controls_survive_a_replay_and_its_recording(tmp_path, graph):
+    time_s = np.arange(16 * 250) / 250
+    drive = write_table(tmp_path / "wheel.csv", time_s=time_s, ecg=exports.ecg(16))
+    strap = write_table(tmp_path / "strap.csv", rr_ms=exports.RR_MS[:18])
+    wheel = write_table(tmp_path / "c.csv", time_s=time_s[::10], steering_deg=np.sin(time_s[::10]))
+    for name in ("biosignal_extractor", "risk_inference"):
+        graph.start(name)
+    recorder = graph.start("recorder", path=str(tmp_path / "bag"), sync_s=0.1)
+    graph.ready()
+    files = {"path": str(drive), "beside": str(strap), "controls": str(wheel)}
+    assert (
+        graph.start("playback", speed=20, wait_for=",".join(graph.processes), **files).wait(60) == 0
+    )
+    recorder.terminate()
+    recorder.wait(30)
+    recording = open_recording(tmp_path / "bag")
+    np.testing.assert_allclose(samples_of(recording)[:, 0], exports.ecg(16))
+    intervals_s = np.concatenate([r.intervals_s for r in recording.bag.pulse_streams()[()]])
+    np.testing.assert_allclose(intervals_s, exports.RR_MS[:18] / 1000)
+    assert [sample.time_s for sample in recording.bag.controls()] == pytest.approx(time_s[::10])
+    heard = decoded_by_mcap(tmp_path / "bag")["/driver_vitals/pulse_sources"][-8].sources
+    assert {source.name: round(source.heart_rate_bpm, -1) for source in heard} == {
+        "ecg": 70,
+        "strap": 70,
+    }

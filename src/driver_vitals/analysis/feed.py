@@ -116,7 +116,7 @@ class Feed:
         for time_s, item in heapq.merge(self._recorded_asides(chain), readings, key=itemgetter(0)):
             if isinstance(item, StrapReading):
                 yield Step(time_s, chain.process(item))
-            else:
+            elif callable(item):
                 item()
 
     def _vascular_beats(self, bedside: SignalRecording) -> Iterator[tuple[float, VascularBeat]]:

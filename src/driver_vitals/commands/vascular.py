@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         first + second, result_folders(first + second, arguments.out), strict=True
     ):
         try:
-            beats = _measure(path, options, settings, settings.analysed_length)
+            beats = _measure(path, options, settings, settings.analysed_length, tell=True)
         except InputError as error:
             print(f"driver-vitals vascular: {error}", file=sys.stderr)
             failures += 1
@@ -88,11 +88,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _measure(
-    path: Path, options: ReadOptions, settings: VascularSettings, analysed_length: float
+    path: Path,
+    options: ReadOptions,
+    settings: VascularSettings,
+    analysed_length: float,
+    tell: bool = False,
 ) -> list[VascularBeat]:
     recording = open_recording(path, options)
     if not isinstance(recording, SignalRecording) or "abp" not in recording.channels:
         raise InputError(f"{path}: no arterial pressure; name its column with --channel abp=COLUMN")
+    for note in recording.notes if tell else ():
+        print(f"{path}: note: {note}", file=sys.stderr)
     monitor = VascularMonitor(replace(settings, analysed_length=analysed_length))
     if beats := [beat for block in recording.blocks() for beat in monitor.process(block)]:
         return beats

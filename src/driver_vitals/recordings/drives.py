@@ -37,8 +37,9 @@ class Drive:
         self.sources: dict[tuple[str, ...], Stream] = {}
         self.controls: Iterable[Controls] | None = None  # from a table
         if isinstance(recording, SignalRecording):
-            for source in filter(None, (recording.pulses, recording.strap)):
-                self._add(source, source.origin_s - recording.origin_s)
+            for column in (recording.pulses, recording.strap):
+                if column:
+                    self._add(column, column.origin_s - recording.origin_s)
         for other in beside:
             with beside_flags():
                 source = open_recording(other, text_options(options))

@@ -115,7 +115,7 @@ def pulse_channels(sheet: Sheet, options: ReadOptions) -> dict[str, Column]:
         (PPG_CHANNELS, [column for column in free if column.role == "pleth"]),
         (("abp",), [column for column in free if _is_arterial(sheet, column)]),
     )
-    mapped = {}
+    mapped: dict[str, Column] = {}
     for roles, named in kinds:
         if flags.keys() & roles:
             mapped |= {role: column for role in roles if (column := flags.get(role))}

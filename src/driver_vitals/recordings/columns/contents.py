@@ -44,7 +44,7 @@ def is_bookkeeping(values: Floats) -> bool:
         return is_rising(values) and counts_rows(values)
     if is_rising(values) or is_rising(-values):
         # One step in a flat line is a sensor that was switched on.
-        return np.count_nonzero(steps) > 1
+        return bool(np.count_nonzero(steps) > 1)
     # A wrap takes back the whole range in one step, and all other steps go one way.
     for signed in (steps, -steps):
         back = signed[signed < 0]

@@ -49,7 +49,9 @@ class PlaybackSettings(Settings):
     )
 
     def read_options(self, kind: str) -> ReadOptions:
-        given = {item.name: getattr(self, item.name, "") for item in fields(ReadOptions)}
+        given: dict[str, Any] = {
+            item.name: getattr(self, item.name, "") for item in fields(ReadOptions)
+        }
         channels = tuple(filter(None, map(str.strip, self.channels.split(","))))
         return replace(ReadOptions(**given), kind=kind, channels=channels)
 
