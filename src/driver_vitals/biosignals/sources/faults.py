@@ -13,6 +13,7 @@ REFUTING_BEATS = 2
 FAST_BPM = 140.0  # a pulse this fast confirms a tachycardia, and refutes only its being pulseless
 # With no circulation a heart does not keep a sound rhythm for this long.
 LONGEST_PULSELESS_S = 60.0
+LONGEST_ARREST_S = 600.0  # a lead with no beat for longer says nothing of the seat's pulse
 CLEARED_AFTER_S = 2.0  # with no arrest shown, a sensor is believed again
 SAME_RATE_RATIO = 1.2
 PULSE_DEFICIT = 0.4  # of the heart's rate; every other beat may be too weak to reach a finger
@@ -44,7 +45,7 @@ class CrossExamination:
         ]
         sound = [source for source in sound if source not in doubted]
         return [
-            SourceState.UNCLEAR if source in doubted else self._state(time_s, source, sound)
+            SourceState.FAULT if source in doubted else self._state(time_s, source, sound)
             for source in sources
         ]
 
@@ -111,7 +112,7 @@ def _is_overruled(time_s: float, sound: Source, claims: list[Source]) -> bool:
     # The seat hears the whole cabin. It must have kept the same pulse from before the arrest.
     recent = [x for x in claims if x in proven or x.look.state_s < LONGEST_PULSELESS_S]
     return any(
-        sound.look.state_s < claim.look.state_s
+        sound.look.state_s < max(claim.look.state_s, min(time_s - claim.beat_s, LONGEST_ARREST_S))
         or max(ratio := sound.rate_bpm(time_s) / claim.last_rate_bpm, 1 / ratio) > SAME_RATE_RATIO
         for claim in recent
     )

@@ -14,7 +14,7 @@ class Arrest:
     """Sources that another has refuted are at fault already, and do not come here."""
 
     def __init__(self, settings: RiskSettings) -> None:
-        self._lost_s = settings.pulse_lost_s
+        self._lost_s, self._sustained_s = settings.pulse_lost_s, settings.sustained_s
         self._agreed_s = limits.AGREED_SHARE * self._lost_s
         self._rate_before_bpm = nan  # the electrical rate while a pulse was last felt
         self._beating_s = -inf  # the last beat of a sound electrical rhythm
@@ -29,7 +29,7 @@ class Arrest:
         findings = (
             self._fibrillation(heard) if heard.fibrillating else None,
             self._silence(heard) if heard.silent else None,
-            _tachycardia(heard) if heard.racing else None,
+            _tachycardia(heard, self._sustained_s) if heard.racing else None,
         )
         return [finding for finding in findings if finding]
 
@@ -125,7 +125,7 @@ def doubt(evidence: str) -> Finding:
     return Finding(Level.CAUTION, Cause.PULSE_IN_DOUBT, evidence, Condition.UNKNOWN)
 
 
-def _tachycardia(heard: Testimony) -> Finding | None:
+def _tachycardia(heard: Testimony, sustained_s: float) -> Finding | None:
     leads = heard.racing
     lasted_s = max(lead.state_s for lead in leads)
     if lasted_s < limits.TACHYCARDIA_S:
@@ -133,6 +133,13 @@ def _tachycardia(heard: Testimony) -> Finding | None:
     evidence = f"wide beats at {leads[0].heart_rate_bpm:.0f} bpm in {named(leads)}"
     if felt := mechanical(heard.sound):
         evidence += f", with a pulse at {named(felt)}"
+    if any(
+        x.heart_rate_bpm >= limits.RACING_BPM and x.state_s >= sustained_s for x in _proven(leads)
+    ):
+        evidence += f", for {sustained_s:g} s"
+        return Finding(
+            Level.DANGER, Cause.VERY_FAST_RATE, evidence, Condition.VENTRICULAR_TACHYCARDIA
+        )
     cause = Cause.ODD_RHYTHM if felt else Cause.PULSE_IN_DOUBT
     return Finding(Level.CAUTION, cause, evidence, Condition.VENTRICULAR_TACHYCARDIA)
 

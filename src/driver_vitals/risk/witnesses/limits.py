@@ -15,6 +15,7 @@ FIBRILLATION_S = 5.25
 AGREED_FIBRILLATION_S = 4.0  # a mechanical pulse has ended as well
 CONTESTED_FIBRILLATION_S = 12.0  # another lead does not show it
 TACHYCARDIA_S = 6.0  # of fast, wide beats before the driver is told
+RACING_BPM = 170.0  # wide beats at this rate leave too little filling, even with a pulse
 
 PUMPING_BPM = (35.0, 150.0)  # a rhythm outside these rates explains a lost pulse by itself
 # Without a circulation, reflexes and then the lack of oxygen change the rate within seconds.

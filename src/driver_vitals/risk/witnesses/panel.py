@@ -101,9 +101,6 @@ def _weigh(
         if finding.level is Level.DANGER and (is_pumping or (is_outlived and not going)):
             evidence = f"{named(going or electrical(heard.sources))} went on"
             return doubt(f"the seat: {finding.evidence}; but {evidence}")
-    elif isinstance(rule, CollapsingPulse):
-        if felt and finding.level is Level.DANGER:  # a PPG's gain control hides a loss of size
-            return doubt(f"the seat: {finding.evidence}; but there is a pulse at {named(felt)}")
     elif rule.BASIS is Basis.BEATS and is_blind and finding.level is not Level.DANGER:
         return None
     if isinstance(rule, _OF_THE_SEAT):

@@ -1,7 +1,6 @@
 """R peaks of one ECG lead of any size and polarity, and the rhythms that carry no pulse.
 
-The feature is the signal's envelope in the band of the QRS complex, after Pan and Tompkins
-(IEEE Transactions on Biomedical Engineering, 1985).
+The feature is the signal's envelope in the band of the QRS complex.
 """
 
 from math import inf

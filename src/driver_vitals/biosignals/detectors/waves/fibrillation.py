@@ -1,7 +1,7 @@
 """Fibrillation, flutter and wide tachycardia: an ECG that swings without ever resting.
 
 A conducted beat is a brief, sharp complex on a resting line. These rhythms are close to a sine
-wave instead. The spectrum's concentration is after Barro and others (1989).
+wave instead.
 """
 
 from math import inf, nan

@@ -1,7 +1,7 @@
 """Beats of a PPG or an arterial pressure, placed at the steepest point of the upstroke.
 
-The feature is the rise over the length of an upstroke, much as in Zong and others' slope sum
-(Computers in Cardiology, 2003). A pressure that drains away after an arrest has none.
+The feature is the rise over the length of an upstroke. A pressure that drains away after an
+arrest has none.
 """
 
 import numpy as np
