@@ -6,8 +6,7 @@ from pathlib import Path
 from driver_vitals.analysis.feed import Feed
 from driver_vitals.chain import Chain, Event
 from driver_vitals.core.errors import InputError
-from driver_vitals.evaluation.alerts.drives import Drive
-from driver_vitals.evaluation.alerts.drives import watch_changes as watch_events
+from driver_vitals.evaluation.alerts.drives import Drive, watch_changes
 from driver_vitals.recordings.options import ReadOptions
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Alert, Level
 
@@ -29,7 +28,7 @@ def events_of(path: Path) -> Iterator[Event]:
 
 
 def watch(path: Path) -> Drive:
-    return watch_events(events_of(path))
+    return watch_changes(events_of(path))
 
 
 def danger_onsets(drive: Drive) -> list[Alert]:

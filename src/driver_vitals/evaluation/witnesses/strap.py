@@ -11,8 +11,7 @@ from driver_vitals.biosignals.sources.events import StrapReading
 from driver_vitals.chain import Chain
 from driver_vitals.comparison.tables import Table
 from driver_vitals.core.signals import Floats, SignalBlock
-from driver_vitals.evaluation.alerts.drives import Drive
-from driver_vitals.evaluation.alerts.drives import watch_changes as watch_events
+from driver_vitals.evaluation.alerts.drives import Drive, watch_changes
 from driver_vitals.evaluation.cabin import drives as cabin
 from driver_vitals.evaluation.witnesses.records import PARTS, QUICK_EVERY, doubts, share
 from driver_vitals.simulation.timeline import Rhythm
@@ -86,7 +85,7 @@ def strap_readings(
 def _watch(block: SignalBlock, readings: Iterable[StrapReading]) -> Drive:
     chain = Chain()
     chain.attach(readings)
-    return watch_events(chain.process(block))
+    return watch_changes(chain.process(block))
 
 
 def _cells(trials: list[Trial]) -> Iterator[str]:
