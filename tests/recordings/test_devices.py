@@ -103,6 +103,15 @@ EXPORTS = {
         + rows("{v}", VALUES),
         ("ecg",),
     ),
+    "Shimmer Capture": (
+        "Shimmer3\tShimmer3\tShimmer3\nTimestamp\tTimestamp\tECG_LL-RA\nRAW\tCAL\tCAL\n"
+        "No unit\tmSecs\tmVolts\n" + rows("{i}31\t{ms}\t{v}", VALUES),
+        ("ecg",),
+    ),
+    "Apple Watch": (
+        "Name,A\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n\n" + rows("{v}", VALUES),
+        ("ecg",),
+    ),
     "an Arduino with a greeting": ("Sensor ready\n" + rows("{ms},{v}", VALUES), SEAT),
 }
 
@@ -202,6 +211,9 @@ LISTS = {
     "contact;contact;hr [bpm]\n" + beat_rows("{clock};{ms};9;0;1;1;70", np.ceil(BEATS_S / 5) * 5),
     "HRV Logger": "date, rr, since start\n" + beat_rows("{clock:.19} +0100, {ms}, {t:.0f}"),
     "Empatica": f"{UNIX_S}.000000, IBI\n" + beat_rows("{t:.6f},{s:.6f}"),
+    "several in a cell": "time,hr,rr\n"
+    + "".join(f"{t},70,{RR_MS[np.ceil(BEATS_S) == t]}\n" for t in range(1, 110)),
+    "no header, beside the rate": beat_rows("{t:.0f},70,{ms}"),
     "whole seconds": "time_s,rr_s\n" + beat_rows("{t:.0f},{s}"),
     "whole minutes": "time,rr_s\n" + beat_rows("{clock:.16},{s}"),
     "the interval after each time": "time_s,rr_ms\n"

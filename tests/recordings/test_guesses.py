@@ -35,6 +35,7 @@ def test_a_greeting_does_not_make_a_decimal_of_a_clock_and_a_count(tmp_path, gre
         ("time,HR,RR\n0,70,16\n60,71,15\n120,72,17\n", "predict"),
         ("time_s,CH1\n" + rows("{t},{v}", BREATHING), "slow wave.*--channel lumbar=2"),
         ("time_s,packet\n" + rows("{t},{seq}", seat()), "a signal needs a column of values"),
+        ("time_s,height\n" + rows("{t},{v}", RR_MS / 800, 7 / 6), "sampled at 1.1"),
         (rows("{v}", COUNTS + 200), "--rate"),
         (rows("{v}", np.rint(600 + 200 * ppg(20, 100))), "--rate"),
         (rows("{t},{i}0,{v}", seat(), 300), "each look like the time.*--time-column"),
@@ -109,6 +110,12 @@ def test_an_interval_sampled_at_a_fixed_rate_is_no_racing_heart(tmp_path):
     beats = opened(tmp_path, "time_s,rr_ms\n" + "".join(held))
     assert 60 / np.diff(beats.times_s).mean() == pytest.approx(70, abs=0.5)
     assert "sampled every 0.2 s" in beats.notes[0]
+
+
+@pytest.mark.parametrize("name", ["R_peaks", "ecg_time", "PPG onsets"])
+def test_beat_times_may_bear_their_sensors_name(tmp_path, name):
+    beats = opened(tmp_path, f"{name}\n" + rows("{v}", BEATS_S))
+    np.testing.assert_allclose(beats.times_s, BEATS_S)
 
 
 @pytest.mark.parametrize("mark", ".,")

@@ -13,7 +13,11 @@ from driver_vitals.biosignals.beat_list import GAP_S
 from driver_vitals.biosignals.sources.events import StrapReading
 from driver_vitals.core.errors import InputError
 from driver_vitals.core.signals import Floats
-from driver_vitals.recordings.columns.beat_columns import contact_column, interval_column
+from driver_vitals.recordings.columns.beat_columns import (
+    contact_column,
+    interval_column,
+    several_in_a_cell,
+)
 from driver_vitals.recordings.columns.contents import interval_scale, steps_evenly
 from driver_vitals.recordings.columns.time_columns import (
     known_scale,
@@ -144,7 +148,13 @@ def read_beat_table(sheet: Sheet, time: Column | None, options: ReadOptions) -> 
     if not len(rows):
         raise sheet.error(f"{time} holds no beat times")
     require_order(sheet, stamps_s[rows], rows)
-    intervals_s = _intervals_s(sheet, column, "") if column else np.full(len(stamps_s), np.nan)
+    sources, intervals_s = np.arange(len(stamps_s)), np.full(len(stamps_s), np.nan)
+    if column and (several := several_in_a_cell(sheet, column)):
+        sources, intervals_s = several[0], _in_seconds(sheet, column, several[1], "")
+        stamps_s = stamps_s[sources]
+        rows = np.flatnonzero(np.isfinite(stamps_s))
+    elif column:
+        intervals_s = _in_seconds(sheet, column, sheet.read_whole([column])[:, 0], "")
     intervals_s = np.where(intervals_s > 0, intervals_s, np.nan)
     if column and np.isfinite(intervals_s[rows]).any():
         if np.isfinite(np.delete(intervals_s, rows)).any():
@@ -156,7 +166,9 @@ def read_beat_table(sheet: Sheet, time: Column | None, options: ReadOptions) -> 
     counts_from_start = not time.clock and 0 <= stamps_s[rows[0]] < MAX_DAYS * DAY_S
     origin_s = min(0.0, float(times_s[0])) if counts_from_start else float(times_s[0])
     found = BeatList(sheet.path, times_s - origin_s, origin_s, after_gap=after_gap)
-    return _checked(_with_contact(sheet, found, options, stamps_s - origin_s, intervals_s))
+    return _checked(
+        _with_contact(sheet, found, options, (sources, stamps_s - origin_s, intervals_s))
+    )
 
 
 def _stamps_carried_down(stamps_s: Floats, rows: np.ndarray) -> Floats:
@@ -202,8 +214,7 @@ def _guess_unit(
     return None
 
 
-def _intervals_s(sheet: Sheet, column: Column, unit: str) -> Floats:
-    intervals = sheet.read_whole([column])[:, 0]
+def _in_seconds(sheet: Sheet, column: Column, intervals: Floats, unit: str) -> Floats:
     if (unit := unit or column.unit) not in SECONDS_PER:
         given = intervals[intervals > 0]
         unit = "ms" if len(given) and np.median(given) > _USUAL_INTERVAL_S[1] else "s"
@@ -212,7 +223,11 @@ def _intervals_s(sheet: Sheet, column: Column, unit: str) -> Floats:
 
 
 def _summed_intervals(sheet: Sheet, column: Column, options: ReadOptions) -> Floats:
-    intervals_s = _intervals_s(sheet, column, options.time_unit)
+    if several := several_in_a_cell(sheet, column):
+        intervals = several[1][several[1] > 0]  # a report may bring none
+    else:
+        intervals = sheet.read_whole([column])[:, 0]
+    intervals_s = _in_seconds(sheet, column, intervals, options.time_unit)
     if not len(intervals_s):
         raise sheet.error(f"{column} holds no intervals")
     first = int(len(intervals_s) > 1 and not intervals_s[0] > 0)  # the first beat has none
@@ -226,8 +241,7 @@ def _with_contact(
     sheet: Sheet,
     beats: BeatList,
     options: ReadOptions,
-    stamps_s: Floats | None = None,
-    intervals_s: Floats | None = None,
+    stamped: tuple[np.ndarray, Floats, Floats] | None = None,
 ) -> BeatList:
     """With a contact flag, each row is a report of a strap, also where it has no interval."""
     column = contact_column(sheet, options)
@@ -236,9 +250,13 @@ def _with_contact(
         sheet.note(f"{column} never shows contact, and is not used")
     if not np.any(flags > 0):
         return replace(beats, notes=sheet.notes)
-    if stamps_s is None or intervals_s is None:
+    if stamped:  # the row, the stamp and the length of each interval
+        flags, stamps_s, intervals_s = flags[stamped[0]], *stamped[1:]
+    elif len(flags) >= len(beats.times_s) - 1 > 0:
         stamps_s, intervals_s = beats.times_s[1:], np.diff(beats.times_s)
         flags = flags[-len(stamps_s) :]
+    else:
+        raise sheet.error(f"{column} needs a time beside it; --channel contact=none leaves it out")
     # The Heart Rate Service's own two bits: 2 is no contact, 3 is contact.
     flags = np.where(flags >= 2, flags - 2, np.nan) if np.any(flags == 3) else flags
     rows = np.column_stack([stamps_s, intervals_s, flags])[np.isfinite(stamps_s)]

@@ -125,7 +125,7 @@ def role_and_unit(name: str) -> tuple[str, str]:
     words = [word for word in words if word not in _BARE_UNITS]
     if _CLOCK_WORDS & set(words) or ({"time", "elapsed"} & set(words) and {*words} <= _TIME_WORDS):
         return "time", unit or ("s" if "seconds" in words else "")
-    if _GREETING.search(" ".join(words)):
+    if _GREETING.search(" ".join(words)) or {"time", "times"} & set(words):
         return "", unit
     # A device's name comes first, and may hold the word for another of its sensors.
     return next((_TOLD_BY[word] for word in reversed(words) if word in _TOLD_BY), ""), unit

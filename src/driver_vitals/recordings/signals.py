@@ -127,6 +127,8 @@ def with_seat(
 def _is_pleth(sheet: Sheet, column: Column, rate_hz: float, is_stamped: bool) -> bool:
     """Check a lone column whose name tells nothing, and say what it is taken for."""
     values, flag = sheet.glance(column), f"--channel {SINGLE_CHANNEL}={column.number}"
+    if rate_hz < MIN_PULSE_WAVE_RATE_HZ:
+        return False  # too slow for any signal, which is the cause to name
     if looks_like_pulse_wave(values, rate_hz):
         sheet.note(
             f"{column} looks like a PPG, and is read as one; {flag} makes it the seat signal"

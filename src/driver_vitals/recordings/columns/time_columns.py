@@ -7,7 +7,7 @@ import numpy as np
 
 from driver_vitals.core.signals import Floats
 from driver_vitals.recordings.columns.contents import counts_rows, is_rising
-from driver_vitals.recordings.names import to_key
+from driver_vitals.recordings.names import NO_PULSE, to_key
 from driver_vitals.recordings.options import NO_TIME_COLUMN, SECONDS_PER, ReadOptions
 from driver_vitals.recordings.sheets import Column, Sheet, listed
 
@@ -47,7 +47,9 @@ def _rising_columns(sheet: Sheet, options: ReadOptions) -> list[Column]:
     columns = [
         column
         for column in sheet.columns[:_MAX_COLUMNS_JUDGED]
-        if column.numeric and not (column.rate_hz or column.clock) and column.role in ("", "index")
+        if column.numeric
+        and not (column.rate_hz or column.clock)
+        and (column.role in ("", "index") or (len(sheet.columns) == 1 and column.role == NO_PULSE))
     ]
     if options.rate_hz or sheet.title_rate_hz:  # one further right may as well be a distance
         columns = [column for column in columns if column.number <= 2]
@@ -114,6 +116,8 @@ def require_one_clock(sheet: Sheet, time: Column, options: ReadOptions) -> None:
     if time.role != "time":
         others += [c for c in _rising_columns(sheet, options) if not _counts(sheet, c, options)]
     others = [c for c in others if c.number != time.number and _runs(sheet, c)]
+    if time.unit in SECONDS_PER:  # one with no unit may count a device's ticks
+        others = [column for column in others if known_scale(sheet, column)]
     if others and _runs(sheet, time) and not any(_agree(sheet, time, other) for other in others):
         clocks = listed([time, *others])
         raise sheet.error(f"{clocks} each look like the time, and disagree; give --time-column")

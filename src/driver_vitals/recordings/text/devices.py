@@ -186,6 +186,14 @@ def _kubios_results(lines: Lines) -> Layout | None:
     return _layout(lines, separator, names[: time + 2], units, at + 2, note=note)
 
 
+def _apple_watch(lines: Lines) -> Layout | None:
+    head = "".join(lines[:20])
+    rate = re.search(rf'^Sample Rate,"?({_NUMBER}) hertz', head, re.MULTILINE)
+    if not rate or "\nLead," not in head or (at := _index(lines[:20], "Unit,")) is None:
+        return None
+    return _layout(lines, NO_SEPARATOR, ["ECG"], [], at + 1, _number(rate[1]))
+
+
 def _biosppy(lines: Lines) -> Layout | None:
     at = _index(lines[:10], "# Labels:=")
     if at is None or not (layout := find_layout(lines)):
@@ -196,7 +204,7 @@ def _biosppy(lines: Lines) -> Layout | None:
 
 _READERS: tuple[Callable[[Lines], Layout | None], ...] = (
     *(_labchart, _labview, _opensignals, _openbci, _acqknowledge),
-    *(_polar_hrm, _polar_ppg, _empatica, _kubios_results, _biosppy),
+    *(_polar_hrm, _polar_ppg, _empatica, _kubios_results, _apple_watch, _biosppy),
 )
 
 

@@ -137,6 +137,10 @@ class TextTable(Sheet):
             self.require_decoded(texts[-1], f"line {line}, {column}")
         return texts
 
+    def top_cells(self, column: Column) -> list[str]:
+        """A column's first cells that are not empty."""
+        return self._top_cells(column.number - 1)
+
     def require_decoded(self, text: str, place: str) -> None:
         if UNDECODED in text:
             raise self.error(f"{place}: {UNKNOWN_ENCODING}")
