@@ -8,9 +8,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-import yaml
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
+from ruamel.yaml import YAML
 from std_msgs.msg import String
 
 from driver_vitals.core.resources import resource_path
@@ -65,7 +65,7 @@ def autoware(graph, monkeypatch):
 
 def connected(graph, **parameters):
     rig = Rig(graph, adapter="autoware", **parameters)
-    rig.shows(lambda r: r.speed_mps > 0 and "Autoware" not in r.fault_detail)
+    rig.shows(lambda r: r.speed_mps > 0 and r.fault_detail == "no alerts from the sensor's chain")
     return rig
 
 
@@ -113,6 +113,29 @@ def test_manual_mode_is_named_and_a_stop_clears_after_the_driver_takes_over(grap
     autoware.stays(speed_mps=5)
 
 
+def test_modes_that_do_not_brake_are_named_and_a_shoulder_stop_is_given_time(graph, autoware):
+    rig = connected(graph, actuate=True, autoware_pull_over_s=2.0)
+    autoware.becomes("velocity only")
+    rig.shows(lambda r: "partly manual mode" in r.fault_detail)
+    autoware.becomes("pulling over")
+    rig.shows(lambda r: "manual" not in r.fault_detail)
+    rig.press("driver_button")
+    began = rig.shows(state=State.DECELERATING)
+    overdue = rig.shows(fault=Fault.NOT_SLOWING)
+    first_s, last_s = (rig.stamps_s[rig.responses.index(item)] for item in (began, overdue))
+    assert last_s - first_s > 5  # 2 s for the shoulder, and 4 s to slow
+
+    autoware.becomes("remote")
+    rig.shows(lambda r: "remote mode" in r.fault_detail and "does not act" in r.fault_detail)
+    autoware.becomes("remote emergency")
+    rig.shows(lambda r: "Autoware" not in r.fault_detail, state=State.HOLDING)
+
+
+def test_the_graphs_fragment_is_to_be_linked_into_every_mode_that_drives():
+    fragment = resource_path("config", "autoware_diagnostic_graph.yaml").read_text()
+    assert all(f"/autoware/modes/{mode}" in fragment for mode in ("autonomous", "local", "remote"))
+
+
 def test_a_refused_or_failed_request_is_shown_and_sent_again(graph, autoware):
     rig = connected(graph, actuate=True)
     autoware.becomes("refusing")
@@ -139,7 +162,7 @@ def test_missing_message_packages_are_named(graph):
 @pytest.mark.parametrize(("actuate", "level"), [(True, ERROR), (False, OK)])
 def test_the_diagnostic_status_errs_for_a_stop_and_for_nothing_else(graph, actuate, level):
     fragment = resource_path("config", "autoware_diagnostic_graph.yaml").read_text()
-    name, levels = "{node}: {name}".format(**yaml.safe_load(fragment)["units"][0]), []
+    name, levels = "{node}: {name}".format(**YAML(typ="safe").load(fragment)["units"][0]), []
     graph.node.create_subscription(
         DiagnosticArray,
         "/diagnostics",

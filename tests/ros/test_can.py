@@ -11,9 +11,10 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Bool
 
 from driver_vitals.core.resources import resource_path
-from driver_vitals.response.can_frames import CABIN, REQUEST, SIGNALS, STATUS, Frames
+from driver_vitals.response.can_frames import CABIN, CHECK, REQUEST, SIGNALS, STATUS, Frames
 from driver_vitals.response.events import Fault, Response, State, Trigger
 from driver_vitals.response.vehicle import Vehicle, VehicleSettings
+from driver_vitals.risk.events import Alert, Cause, Level
 from driver_vitals.ros.adapters.can import Command
 from driver_vitals.ros.nodes.responder import ResponderNode
 
@@ -26,10 +27,14 @@ class BrakeUnit:
         self.vehicle = Vehicle(VehicleSettings(speed_kmh=7))
         self.cabin = dict.fromkeys(SIGNALS[CABIN], 0) | {"SeatOccupied": 1, "SteeringActive": 3}
         self.requests, self.active, self.deaf = [], False, False
+        self.checks = []
         self.speed_mps, self._moved_s = 1.0, time.monotonic()
 
     def step(self):
         while frame := self.bus.recv(0):
+            if frame.arbitration_id == self.frames.messages[CHECK].frame_id:
+                self.checks.append(self.frames.unpack(CHECK, bytes(frame.data)))
+                continue
             self.requests.append(request := self.frames.unpack(REQUEST, bytes(frame.data)))
             if request["Command"] != Command.NONE and not self.deaf:
                 self.active = request["Command"] == Command.STOP
@@ -133,6 +138,27 @@ def test_a_unit_that_ignores_the_request_is_shown(bench):
         bench.push("DriverButton")
         bench.shows(lambda r: "not confirmed the stop" in r.fault_detail)
         bench.shows(lambda r: r.fault is Fault.NOT_SLOWING)
+
+
+def test_a_check_chimes_and_a_stray_or_misfit_status_starts_nothing(bench):
+    unit = bench.unit
+    with bench.responder():
+        unit.active = True
+        unit.step()
+        unit.active = False
+        bench.until(lambda: len(unit.requests) > 5)
+        assert not unit.checks
+
+        send = bench.graph.sender("alert")
+        doubt = Alert(1.0, Level.CAUTION, Cause.PULSE_FADING)
+        bench.until(lambda: send(doubt) or unit.checks)
+        assert unit.checks[0]["Chime"] and 0 < unit.checks[0]["Countdown"] <= 8
+        bench.push("CancelButton")
+        bench.until(lambda: not unit.checks[-1]["Chime"])
+        assert {response.state for response in bench.responses} == {State.MONITORING}
+
+        unit.frames.pack = lambda *_: bytes(8)
+        bench.shows(lambda r: "VehicleStatus has a wrong" in r.fault_detail)
 
 
 def test_an_observer_passes_the_seat_on_and_sends_no_frame(bench):

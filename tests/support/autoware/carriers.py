@@ -1,4 +1,4 @@
-"""Lets plain classes stand in for Autoware's messages where its packages are not built.
+"""Lets plain classes stand in for messages, such as Autoware's, whose packages are not built.
 
 rclpy, DDS, the names and the QoS are real. Only the payload differs: it travels as JSON inside a
 standard type. Importing this module teaches `Node` to wrap and unwrap it.
@@ -30,7 +30,9 @@ def _load(text):
 
 def _publisher(create, _, *arguments):
     publisher = create(String, *arguments)
-    return SimpleNamespace(publish=lambda message: publisher.publish(String(data=_dump(message))))
+    return SimpleNamespace(
+        publish=lambda message: publisher.publish(String(data=_dump(message))), msg_type=String
+    )
 
 
 def _subscription(create, _, topic, callback, profile):

@@ -6,11 +6,12 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from rclpy.qos import QoSCompatibility, QoSProfile, qos_check_compatible
+from rclpy.qos import QoSDurabilityPolicy, QoSProfile
 
 LOOK_S = 1.0  # the graph changes seldom, and asking for it is slow
 # Tools that listen to everything and drive nothing.
 ONLOOKERS = ("_ros2cli", "rosbag2_recorder", "foxglove_bridge", "rosbridge", "rqt_", "plotjuggler")
+LATCHING = QoSDurabilityPolicy.TRANSIENT_LOCAL
 
 
 class Peers:
@@ -67,9 +68,10 @@ class Peers:
             if peer.topic_type != sent:
                 hint = f" ({remedy})" if remedy else ""
                 return f"{peer.node_name} expects {peer.topic_type} on {name}, not {sent}{hint}"
-            fit = profile and qos_check_compatible(profile, peer.qos_profile)[0]
-            if fit == QoSCompatibility.ERROR:
-                return f"{peer.node_name} asks for a QoS that {name} does not offer"
+            # Ours are reliable, so this is the one usual misfit. rclpy's qos_check_compatible
+            # will not do: it refuses default profiles once one of them has passed through DDS.
+            if profile and peer.qos_profile.durability == LATCHING != profile.durability:
+                return f"{peer.node_name} wants {name} transient-local, but it is volatile"
         return "" if found else f"nobody listens to {name}"
 
 

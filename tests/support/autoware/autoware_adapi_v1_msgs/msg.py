@@ -13,7 +13,14 @@ class MrmRequestList(Carried):
 
 class MrmState(Carried):
     UNKNOWN, NORMAL, MRM_OPERATING, MRM_SUCCEEDED, MRM_FAILED = range(5)
+    NONE, EMERGENCY_STOP, COMFORTABLE_STOP, PULL_OVER = range(1, 5)
     state: int
+    behavior: int
+
+
+class OperationModeState(Carried):
+    UNKNOWN, STOP, AUTONOMOUS, LOCAL, REMOTE = range(5)
+    mode: int
 
 
 class ResponseStatus(Carried):
