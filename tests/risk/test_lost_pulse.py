@@ -140,3 +140,23 @@ def test_lulls_in_a_long_loud_silence_do_not_add_up(driver):
     for _ in range(10):
         driver.silence(15, pulse_level=1.2).silence(1)
     assert not driver.dangers
+
+
+def test_a_pulse_that_fades_away_is_doubtful_and_not_danger(driver):
+    driver.beats(4, strength=(0.7, 0.3)).silence(20)
+    assert (driver.now.level, driver.now.cause) == (Level.CAUTION, Cause.PULSE_FADING)
+    assert not driver.dangers
+
+
+@pytest.mark.parametrize(
+    ("contact", "cause"),
+    [(Contact.PRESENT, Cause.NO_PULSE_AFTER_MOVEMENT), (Contact.UNKNOWN, Cause.PULSE_IN_DOUBT)],
+)
+def test_a_pulse_that_does_not_return_after_a_movement_is_doubtful(driver, contact, cause):
+    driver.silence(1.5, movement=True).silence(8, contact=contact)
+    assert (driver.now.level, driver.now.cause) == (Level.CAUTION, cause)
+
+
+def test_a_gap_in_the_data_is_no_movement(driver):
+    driver.silence(2, missing=True)
+    assert max(driver.silence(30, contact=Contact.UNKNOWN).levels) < Level.CAUTION

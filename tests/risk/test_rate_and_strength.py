@@ -84,3 +84,14 @@ def test_a_list_of_beats_shows_an_extreme_rate(interval_s, cause):
     drive = watch_beats(np.r_[np.arange(0, 60, 0.8), np.arange(60, 100, interval_s)])
     assert drive.danger_from(0).cause is cause
     assert 0 < drive.delay_s(60) <= 15
+
+
+def test_a_fall_to_three_quarters_is_within_what_people_do(driver):
+    assert driver.beats(15, strength=0.72).levels == {Level.NORMAL}
+
+
+def test_a_pulse_that_shrinks_over_some_beats_is_doubtful_for_a_while(driver):
+    alert = driver.beats(4, strength=(0.9, 0.5)).beats(10, strength=0.5).now
+    assert (alert.level, alert.cause) == (Level.CAUTION, Cause.PULSE_FADING)
+    assert driver.beats(40, strength=0.5).now.cause is not Cause.PULSE_FADING
+    assert not driver.dangers

@@ -14,10 +14,7 @@ from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.settings import RiskSettings
 
 UNRETURNED_S = (8.0, 60.0)  # silences after a movement that are doubtful; a healthy pulse is back
-VIOLENT_LEVEL, VIOLENT_S = (
-    3.0,
-    4.0,
-)  # a convulsion is this far above the pulse, for longer than this
+VIOLENT_LEVEL, VIOLENT_S = 1.5, 4.0  # a convulsion is louder than the pulse, and lasts
 WEAKEST_SHARE = 0.85  # of the smallest beat before: then the last one alone shows a fading
 FADING_BEATS, FADED_SHARE = 2, 0.6  # last beats this much smaller than those before have faded
 PAUSE_S = 3.5  # a shorter silence is no finding at all
@@ -78,15 +75,16 @@ class LostPulse(Rule):
 
     def _watch_movement(self, seen: Observation) -> None:
         signal = seen.vitals.signal
-        if seen.silent_s < SETTLING_S or seen.unwatched or signal.missing:
+        is_back = seen.time_s - self._ended_s < SETTLING_S and not signal.movement
+        if is_back or seen.unwatched or signal.missing:
             self._has_moved, self._violent_s = False, 0.0
         self._has_moved |= signal.movement
-        if self._has_moved and signal.pulse_level > VIOLENT_LEVEL:
+        if signal.movement and max(signal.pulse_level, signal.noise_level) > VIOLENT_LEVEL:
             self._violent_s += seen.step_s
 
     def _after_movement(self, seen: Observation) -> Finding | None:
         """A pulse that has not come back since the driver moved is doubtful evidence."""
-        signal, silent_s = seen.vitals.signal, seen.time_s - self.heard_s
+        signal, silent_s = seen.vitals.signal, seen.time_s - self._ended_s
         if not (
             self._has_moved
             and self._followed >= FOLLOWED_SHARE

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from driver_vitals.biosignals.detectors.interface import KEPT, TICK
+from driver_vitals.biosignals.detectors.vibration.tuning import STEEPEST_RISE
 from driver_vitals.biosignals.numerics import vector_kernel
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.jit import kernel
@@ -131,7 +132,10 @@ def _followed(log_noise: float, power: float, band: int, updates: float) -> floa
     change = math.log(power + LEAST_POWER) - log_noise
     if updates == 1:
         return log_noise + change
-    return log_noise + max(change, -_DEEPEST_DIP) * max(_NOISE_RATES[band], 1 / updates)
+    change = max(change, -_DEEPEST_DIP)
+    if 1 / updates < _NOISE_RATES[band]:  # settled
+        change = min(change, STEEPEST_RISE)
+    return log_noise + change * max(_NOISE_RATES[band], 1 / updates)
 
 
 @kernel

@@ -17,6 +17,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     FALLEN_FLOOR,
     FITTING_RATIO,
     FOREIGN_LIKENESS,
+    FOREIGN_ODDS,
     HEART_ON_MICROPHONE,
     IN_TEMPO_LLR,
     KIN_DISTANCE,
@@ -27,6 +28,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     LOUDER_COST,
     LOUDER_RATIO,
     LOUDEST_CHANGE,
+    MACHINE_WANDER_S,
     MICROPHONE_MOST,
     MOVED_LLR,
     NEW_SHARE,
@@ -38,6 +40,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     ROOM_FOR_A_HEART,
     SOUND_ON_MICROPHONE,
     SURE_LIKENESS,
+    UNLIKE_KINSHIP,
 )
 from driver_vitals.core.signals import Floats
 
@@ -47,7 +50,7 @@ class Identity:
 
     def __init__(self) -> None:
         self.likeness, self._weight = 0.0, 0.0
-        self._has_room = self._has_glimpsed = False
+        self._has_room = self._has_glimpsed = self._is_exact = False
         self.is_captured = False  # the tracker has slid onto a foreign rhythm
         self._pause, self._reviewed = 0.0, np.full(BANDS, np.inf)
         self._profile = np.ones(BANDS)
@@ -59,7 +62,7 @@ class Identity:
     @property
     def is_doubtful(self) -> bool:
         """It is unlike a heart, and what else is heard is loud enough to hold one."""
-        limit = DOUBTFUL_LIKENESS if self._has_glimpsed else FOREIGN_LIKENESS
+        limit = DOUBTFUL_LIKENESS if self._has_glimpsed or self._is_exact else FOREIGN_LIKENESS
         return self.is_captured or (self.likeness < limit and self._has_room)
 
     @property
@@ -89,12 +92,10 @@ class Identity:
         """Take a new look at the rhythm that is followed."""
         self._weight = min(self._weight + beats, LIKENESS_MEMORY_BEATS)
         step = min(beats / self._weight, 1.0)
-        if self._fits(traits, self._quietest) or self.kinship(traits) > 0:
-            self._profile = self._profile + 0.5 * step * (traits.power - self._profile)
-        else:  # the tracker has slid onto a sound that came later
-            likeness += NEWCOMER_LLR
+        self._profile = self._profile + 0.5 * step * (traits.power - self._profile)
         self.likeness += step * (likeness - self.likeness)
         self._pause = traits.pause.sum()
+        self._is_exact = traits.features["wander"] < math.log(MACHINE_WANDER_S)
         self._has_room = traits.pause.sum() > ROOM_FOR_A_HEART * traits.power.sum()
 
     def odds(self, traits: Traits, likeness: float, may_be_same: bool, has_moved: bool) -> float:
@@ -112,6 +113,12 @@ class Identity:
             changed += NEWCOMER_LLR
         changed -= max((self._rival_llr(rival, traits) for rival in self._rivals), default=0.0)
         return likeness + float(np.logaddexp(never_was, changed))
+
+    def is_impostor(self, traits: Traits, likeness: float, has_moved: bool) -> bool:
+        """Whether the beats that are followed have become those of a sound that came later."""
+        if self._fits(traits, self._quietest) or self.kinship(traits) > UNLIKE_KINSHIP:
+            return False
+        return self.odds(traits, likeness, True, has_moved) < FOREIGN_ODDS
 
     def has_floor_fallen(self, traits: Traits) -> bool:
         """Whether all else has shrunk with this rhythm, as when the gain is turned down."""

@@ -119,11 +119,13 @@ class Review:
                 best, best_odds = Choice(rhythm, likeness), odds
                 if likeness > SURE_LIKENESS:
                     break
-        identity.is_captured = is_captured
         if ours and is_heard and not is_captured:
-            identity.confirm(
-                ours.traits, self._likeness(self._search, ours), len(ours.candidate.anchors)
-            )
+            likeness = self._likeness(self._search, ours)
+            is_captured = identity.is_impostor(ours.traits, likeness, has_moved)
+            if not is_captured:
+                identity.confirm(ours.traits, likeness, len(ours.candidate.anchors))
+        identity.is_captured = is_captured
+        self.has_foreign |= is_captured
         return best
 
     def _searched(self, cleaned: Callable[[int, int], Floats]) -> RhythmSearch:

@@ -91,6 +91,7 @@ COHERENT, INCOHERENT = 0.25, 0.65  # shares of unrepeated power: size by project
 TRUSTED = 0.1  # a band counts no more for having less noise than this share of the pulse
 
 # Bursts of other sounds
+STEEPEST_RISE = 1.6  # in log power; a louder moment raises a band's steady noise no further
 BURST_POWER = 6.0  # times the expected power, which steady noise exceeds once in 400
 BURST_MISFIT = 0.02  # share of the peak power that a beat may put anywhere
 BURST_RATE = 0.1  # a tick's weight, so that a new sound is known within 3 s
@@ -135,10 +136,9 @@ REMNANT_SCORE = 4.1  # standard deviations of the learned waveform; road alone g
 
 # Which rhythm is the heart
 SURE_LIKENESS, UNSURE_LIKENESS = 2.0, 1.0  # no other rhythm is sought; it is reviewed often
-DOUBTFUL_LIKENESS = -1.5  # not believed, if a likelier rhythm has been glimpsed beside it
-FOREIGN_LIKENESS = (
-    -4.0
-)  # not believed, if a heart could be hidden under it; hearts seldom fall here
+DOUBTFUL_LIKENESS = -1.5  # not believed, if it keeps exact time or a likelier one was glimpsed
+MACHINE_WANDER_S = 0.0022  # of intervals, as measured; only a paced heart is as exact
+FOREIGN_LIKENESS = -4.0  # not believed if a heart could hide under it; hearts seldom score so
 ROOM_FOR_A_HEART = 0.01  # share of the rhythm's power that the rest must have for that
 LIKENESS_MEMORY_BEATS = 30  # one look errs by about 2
 FIRST_LOOKS = _samples(30.0)  # for this long after a lock, even a likely heart may hide another
@@ -153,6 +153,7 @@ QUIETEST_GROWTH = 1.002  # a tick, so that the quietest moment is forgotten in s
 LOUDEST_CHANGE, LOUDER_COST = 6.0, 3.0  # power ratio that posture explains; per log ratio beyond
 KIN_FLOOR = 0.02  # share of a spectrum's power under which a band is noise
 KIN_DISTANCE, KIN_SLOPE, KIN_MOST = 0.6, 8.0, 3.5  # log distance of even odds; LLR a unit; its cap
+UNLIKE_KINSHIP = 1.5  # LLR; under it, followed beats that are new to the cabin are suspect
 LEFTOVER_KINSHIP = 2.3  # LLR; a weaker rhythm so like the followed one is a part of it
 RIVALS = 3  # foreign rhythms that are remembered
 RIVAL_TEMPO, IN_TEMPO_LLR, OFF_TEMPO_LLR = 0.1, 2.0, -1.0  # log ratio of periods; within; beyond
