@@ -5,6 +5,7 @@
 It takes a few minutes, which is why it is not under tests/.
 """
 
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -22,6 +23,7 @@ from support.serial_port import SerialPort
 from support.slcan import slcan_bus
 from support.trucks import TruckRig
 
+RESPAWN_DELAY_S = 0.5  # as the launch files have it
 LOSSES = (*matrix.UPSTREAM.values(), "no speed", "CAN", "EBC5")
 
 
@@ -65,9 +67,7 @@ def test_a_dead_truck_is_shown_and_the_demands_stand(fleet):
 
 
 def test_a_killed_responder_comes_back_in_its_state_and_brakes_again(fleet):
-    """J1939 brakes keep no request, so they let go in between. That time is printed."""
-    before, braking = fleet.arrange(), fleet.rigs[State.DECELERATING]
-    reported = len(braking.reports)
+    before = fleet.arrange()
     for rig in fleet.rigs.values():
         rig.kill()
     for rig in fleet.rigs.values():
@@ -76,6 +76,18 @@ def test_a_killed_responder_comes_back_in_its_state_and_brakes_again(fleet):
         fleet.rigs[state].shows(is_connected, state=state, cause="resumed after a restart")
     fleet.rigs[State.OFF].shows(state=State.MONITORING)
     fleet.goes_on(before, changed={State.OFF})
+    fleet.graph.until(lambda: fleet.rigs[State.DECELERATING].reports[-1].acceleration_mps2 < -0.75)
+
+
+def test_the_brakes_let_go_only_until_the_restart(fleet):
+    """J1939 brakes keep no request. The time without them is printed."""
+    fleet.arrange()
+    braking = fleet.rigs[State.DECELERATING]
+    reported = len(braking.reports)
+    braking.kill()
+    time.sleep(RESPAWN_DELAY_S)
+    braking.start()
+    braking.shows(is_connected, cause="resumed after a restart")
     fleet.graph.until(lambda: braking.reports[-1].acceleration_mps2 < -0.75)
     reports = list(zip(braking.report_stamps_s, braking.reports, strict=False))[reported:]
     loose_s = [at_s for at_s, report in reports if report.acceleration_mps2 > -0.4] or [0.0]

@@ -95,7 +95,8 @@ def _checked(database: Any, name: str, path: Path) -> Any:
     signals = {signal.name: signal for signal in message.signals}
     if missing := [key for key in (*SIGNALS[name], "Counter", "Checksum") if key not in signals]:
         raise InputError(f"{path}: {name} lacks {', '.join(missing)}")
-    for key, signal in signals.items():
+    for key in (*SIGNALS[name], "Counter"):
+        signal = signals[key]
         most = (2 ** (signal.length - signal.is_signed) - 1) * signal.scale + signal.offset
         if key in LARGEST and not signal.offset <= 0 <= LARGEST[key] <= most:
             raise InputError(f"{path}: {key} of {name} cannot hold {LARGEST[key]:g} and 0")

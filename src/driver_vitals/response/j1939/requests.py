@@ -79,10 +79,12 @@ class Requester:
         is_active = now_s - self._stopping_s < ENDING_S
         if not (is_active or self._is_idle_frame_due(now_s)):
             return []
-        self._sent_s, (own, brakes, engine) = now_s, vars(self._addresses).values()
-        frames = [self._frames.pack(XBR, self._brake_request(stop), own, brakes)]
+        self._sent_s, own = now_s, self._addresses.own
+        frames = [self._frames.pack(XBR, self._brake_request(stop), own, self._addresses.brakes)]
         if is_active and self._limits_engine:
-            frames.append(self._frames.pack(TSC1, _engine_request(stop), own, engine))
+            frames.append(
+                self._frames.pack(TSC1, _engine_request(stop), own, self._addresses.engine)
+            )
         self._echoes.extend((frame.arbitration_id, bytes(frame.data)) for frame in frames)
         return frames
 
