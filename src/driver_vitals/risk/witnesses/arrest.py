@@ -22,8 +22,9 @@ class Arrest:
 
     def process(self, heard: Testimony) -> list[Finding]:
         if beating := electrical(heard.sound):
-            self._beating_s = heard.time_s - beating[0].since_last_beat_s
-            self._steady_s = beating[0].state_s
+            self._steady_s = max(source.state_s for source in beating)
+            if self._steady_s >= limits.ESTABLISHED_S:
+                self._beating_s = heard.time_s - beating[0].since_last_beat_s
         if beating and mechanical(heard.sound):
             self._rate_before_bpm = beating[0].heart_rate_bpm
         findings = (
@@ -36,7 +37,7 @@ class Arrest:
     def is_outlived(self, heard: Testimony, silent_s: float) -> bool:
         """Whether a sound electrical rhythm went on well into a silence, and shows no arrest."""
         has_ended = electrical(heard.silent + heard.racing + heard.fibrillating)
-        return not has_ended and self._beating_s > heard.time_s - silent_s + limits.TOGETHER_S
+        return not has_ended and self._beating_s > heard.time_s - silent_s + limits.OUTLIVED_S
 
     def _fibrillation(self, heard: Testimony) -> Finding | None:
         leads, silent = heard.fibrillating, mechanical(heard.silent)
@@ -88,7 +89,7 @@ class Arrest:
         if others and _proven(silent):
             return silent, others[0].state_s, limits.AGREED_SHARE
         if both := _seat_and_strap(heard, self._steady_s >= limits.STEADY_S):
-            return both, (both[0].state_s + both[1].state_s) / 2, 1.0
+            return both, (both[0].since_last_beat_s + both[1].state_s) / 2, 1.0
         if others and first.state_s - others[0].state_s < limits.TOGETHER_S:
             return silent, others[0].state_s, limits.CONTESTED_SHARE
         proven = [source for source in _proven(silent) if source is not heard.seat]
@@ -151,9 +152,14 @@ def _seat_and_strap(heard: Testimony, was_steady: bool) -> list[PulseSource]:
     with stray intervals.
     """
     seat = heard.seat
-    if seat is None or seat.state is not SourceState.SILENT:
+    if seat is None:
         return []
-    for strap in heard.silent + heard.unclear:
+    if seat.state is SourceState.UNCLEAR and not seat.signal.movement:
+        for strap in heard.silent:
+            gap_s = abs(seat.since_last_beat_s - strap.state_s)
+            if strap.kind is SourceKind.STRAP and gap_s < limits.TOGETHER_S / 2:
+                return [seat, strap]
+    for strap in (heard.silent + heard.unclear) if seat.state is SourceState.SILENT else ():
         # An irregular heart makes a strap unclear too, so the seat must then prove its silence.
         is_enough = strap.state is SourceState.SILENT or seat.signal.pulse_visible or was_steady
         is_together = abs(seat.state_s - strap.state_s) < limits.TOGETHER_S

@@ -8,6 +8,8 @@ RESTLESS_LEVEL = 0.6  # of its beats; less is the P waves of a lead whose QRS co
 DOUBT_SHARE = 0.85  # a silence that proves nothing is worth a question from here on
 LONGEST_DOUBT_S = 60.0  # an unproven silence that lasts longer is the sensor's
 TOGETHER_S = 2.5  # two sources that lose the pulse within this have lost it to one cause
+# A strap's stray intervals in fibrillation can pass for a rhythm, but only for a few seconds.
+ESTABLISHED_S, OUTLIVED_S = 6.0, 3.5  # of a sound rhythm in all, and of it within a silence
 STEADY_S = 15.0  # a strap that was sound for this long does not lose its rhythm by habit
 
 # Shorter runs of flutter often end by themselves, and bursts of motion look like them.

@@ -13,7 +13,7 @@ from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.rules.lost_pulse import LostPulse
 from driver_vitals.risk.settings import RiskSettings
 from driver_vitals.risk.witnesses.arrest import Arrest, doubt
-from driver_vitals.risk.witnesses.limits import PUMPING_BPM
+from driver_vitals.risk.witnesses.limits import ESTABLISHED_S, PUMPING_BPM
 from driver_vitals.risk.witnesses.rates import RATE_RULES, Rates, weigh_rate
 from driver_vitals.risk.witnesses.testimony import Testimony, electrical, mechanical, named
 
@@ -97,7 +97,11 @@ def _weigh(
         if felt or seat.state is SourceState.FAULT:
             return None
         going = electrical(heard.sound)
-        is_pumping = going and PUMPING_BPM[0] <= going[0].heart_rate_bpm <= PUMPING_BPM[1]
+        is_pumping = any(
+            PUMPING_BPM[0] <= x.heart_rate_bpm <= PUMPING_BPM[1]
+            and (is_outlived or x.state_s >= ESTABLISHED_S)
+            for x in going
+        )
         if finding.level is Level.DANGER and (is_pumping or (is_outlived and not going)):
             evidence = f"{named(going or electrical(heard.sources))} went on"
             return doubt(f"the seat: {finding.evidence}; but {evidence}")
