@@ -48,7 +48,7 @@ def examine(signal: SignalBlock) -> tuple[list[Note], list[Channel]]:
         return [*notes, Note("pulse", "found once the vibration is cancelled")], channels
     if any(channel.is_spoilt for channel in channels if channel.name not in _REFERENCES):
         return [*notes, Note("pulse", "none on any channel", "mend the above first")], channels
-    text = "none on any channel: the seat is empty, or the sensor does not touch the body"
+    text = "none anywhere: the seat is empty, the sensor is off the body, or noise hides it"
     advice = "sit down, lean back and keep still; take off a thick coat; switch the engine off"
     return [*notes, Note("pulse", text, advice)], channels
 
