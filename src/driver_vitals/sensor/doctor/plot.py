@@ -7,6 +7,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from driver_vitals.core.errors import InputError
+from driver_vitals.core.results import require_room, staged_results
 from driver_vitals.sensor.doctor.channels import PULSE_BAND_HZ, Channel, spectrum
 
 SHOWN_HZ = 200.0
@@ -17,6 +18,7 @@ def check_plot_path(path: Path) -> None:
         raise InputError(f"--plot {path}: end the name with .png, .svg or .pdf")
     if not path.parent.is_dir():
         raise InputError(f"--plot {path}: the folder {path.parent} does not exist")
+    require_room(path.parent, [path.name])
 
 
 def save_plot(path: Path, channels: list[Channel], rate_hz: float) -> None:
@@ -38,4 +40,5 @@ def save_plot(path: Path, channels: list[Channel], rate_hz: float) -> None:
     for column, (title, unit) in enumerate(zip(titles, ("s", "s", "Hz"), strict=True)):
         rows[0, column].set_title(title)
         rows[-1, column].set_xlabel(unit)
-    figure.savefig(path)
+    with staged_results(path.parent, [path.name]) as stage:
+        figure.savefig(stage / path.name)
