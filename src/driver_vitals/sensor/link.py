@@ -48,11 +48,13 @@ class Link:
         *,
         baud: int = 115200,
         period_s: float = 0.05,
+        stalled_s: float | None = None,
     ) -> None:
         self.problem = f"opening {port}"  # empty while connected
         self.connections = 0
         self._port, self._baud, self._period_s = port, baud, period_s
         self._on_open, self._on_data = on_open, on_data
+        self._stalled_s = stalled_s or STALLED_S
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
 
@@ -91,7 +93,7 @@ class Link:
                 now_s = time.monotonic()
                 self._on_data(data)
                 if data:
-                    deadline_s = now_s + STALLED_S
+                    deadline_s = now_s + self._stalled_s
                 elif now_s > deadline_s and self._port.lower().startswith(NETWORK_URLS):
                     self.problem = f"lost {self._port}: it has fallen silent"
                     return
