@@ -79,7 +79,7 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
         self.ticker.every(period_s, callback)
 
     def now_ns(self) -> int:
-        clock = self.get_clock()
+        clock: Any = self.get_clock()
         return int(clock.now().nanoseconds) if clock.ros_time_is_active else time.time_ns()
 
     def output(
@@ -89,8 +89,9 @@ class StageNode(Node):  # type: ignore[misc,unused-ignore]
 
         An event with a `time_s` is stamped from `origin_ns`, any other with the present time.
         """
-        publisher = self.create_publisher(message_type(TOPICS[topic]), topic, qos.STREAM)
-        message, lock = publisher.msg_type(), threading.Lock()  # a sensor's thread publishes too
+        kind = message_type(TOPICS[topic])
+        publisher = self.create_publisher(kind, topic, qos.STREAM)
+        message, lock = kind(), threading.Lock()  # a sensor's thread publishes too
         if frame_id:
             message.header.frame_id = frame_id
 

@@ -22,8 +22,8 @@ TOOLCHAIN = (
     numba.__version__,
     llvmlite.__version__,
     np.__version__.partition(".")[0],  # numba follows the rules of NumPy 1 or of NumPy 2
-    numba.config.BOUNDSCHECK,
-    repr(numba.config.OPT),
+    vars(numba.config)["BOUNDSCHECK"],
+    repr(vars(numba.config)["OPT"]),
 )
 # Their versions are in TOOLCHAIN, so their contents need no look.
 _LIBRARIES = ("builtins", "math", "cmath", "operator", "numpy", "numba")
@@ -44,7 +44,8 @@ def describe_type(kind: Any) -> object:
         return _value(kind.dispatcher, ())
     owner = getattr(kind, "instance_class", None)
     if isinstance(kind, numba.types.BaseTuple):
-        return _value(owner, ()), [describe_type(item) for item in kind]
+        items: Any = kind
+        return _value(owner, ()), [describe_type(item) for item in items]
     return str(kind), _value(owner, ())
 
 
