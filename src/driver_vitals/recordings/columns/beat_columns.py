@@ -83,7 +83,7 @@ def several_in_a_cell(sheet: Sheet, column: Column) -> tuple[NDArray[np.int64], 
         return None
     if not any(map(_SEVERAL.fullmatch, sheet.top_cells(column))):
         return None
-    rows, values = [], []
+    rows, values = list[int](), list[float]()
     for row, cell in enumerate(sheet.texts(column)):
         parts = [] if is_missing(cell) else re.findall(r"[^][()\s,;|/]+", cell)
         if not all(re.fullmatch(r"\d+(\.\d*)?", part) for part in parts):
