@@ -65,6 +65,8 @@ class Fusion:
     def __init__(self, settings: ExtractorSettings | None = None) -> None:
         self._settings = settings or ExtractorSettings()
         self.extractor = Extractor(self._settings)
+        self.time_s: float  # of the last tick
+        self._seat_end_s: float
         self._restart()
 
     def warm_up(self) -> None:
@@ -122,7 +124,7 @@ class Fusion:
         return events
 
     def _restart(self) -> None:
-        self.time_s = -inf  # of the last tick
+        self.time_s = -inf
         self._sources: dict[str, Source] = {}
         self._seat_end_s = self._fed_s = -inf
         self._examination, self._arrival = CrossExamination(), ArrivalTime()
