@@ -1,29 +1,27 @@
 """The responder's kill matrix, with a J1939 truck on a virtual bus behind each responder.
 
-    pytest benchmarks/test_j1939_kills.py -s
+    pytest benchmarks/test_j1939_kills.py
 
 It takes a few minutes, which is why it is not under tests/.
 """
 
-import time
 from contextlib import ExitStack
 
 import pytest
 from ros import test_responder_kills as matrix
 from ros.test_responder_kills import (  # noqa: F401
     test_a_dead_upstream_node_is_shown_and_neither_starts_nor_ends_a_stop,
+    test_a_killed_responder_comes_back_in_its_state_and_the_brakes_never_let_go,
     test_the_death_of_a_bystander_changes_nothing,
 )
 
 from driver_vitals.response.events import State
-from driver_vitals.response.policy import STOP_STATES
 from support.graph import running_graph
 from support.seat_feed import SeatFeed, simulated_samples
 from support.serial_port import SerialPort
 from support.slcan import slcan_bus
 from support.trucks import TruckRig
 
-RESPAWN_DELAY_S = 0.5  # as the launch files have it
 LOSSES = (*matrix.UPSTREAM.values(), "no speed", "CAN", "EBC5")
 
 
@@ -64,32 +62,3 @@ def test_a_dead_truck_is_shown_and_the_demands_stand(fleet):
     finally:
         for rig in fleet.rigs.values():
             rig.start("simulated_vehicle")
-
-
-def test_a_killed_responder_comes_back_in_its_state_and_brakes_again(fleet):
-    before = fleet.arrange()
-    for rig in fleet.rigs.values():
-        rig.kill()
-    for rig in fleet.rigs.values():
-        rig.start()
-    for state in STOP_STATES:
-        fleet.rigs[state].shows(is_connected, state=state, cause="resumed after a restart")
-    fleet.rigs[State.OFF].shows(state=State.MONITORING)
-    fleet.goes_on(before, changed={State.OFF})
-    fleet.graph.until(lambda: fleet.rigs[State.DECELERATING].reports[-1].acceleration_mps2 < -0.75)
-
-
-def test_the_brakes_let_go_only_until_the_restart(fleet):
-    """J1939 brakes keep no request. The time without them is printed."""
-    fleet.arrange()
-    braking = fleet.rigs[State.DECELERATING]
-    reported = len(braking.reports)
-    braking.kill()
-    time.sleep(RESPAWN_DELAY_S)
-    braking.start()
-    braking.shows(is_connected, cause="resumed after a restart")
-    fleet.graph.until(lambda: braking.reports[-1].acceleration_mps2 < -0.75)
-    reports = list(zip(braking.report_stamps_s, braking.reports, strict=False))[reported:]
-    loose_s = [at_s for at_s, report in reports if report.acceleration_mps2 > -0.4] or [0.0]
-    print(f"\nbraking under half the demand for {loose_s[-1] - loose_s[0]:.1f} s")
-    assert min(report.acceleration_mps2 for _, report in reports) >= -0.8

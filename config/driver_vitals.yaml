@@ -229,6 +229,9 @@
     j1939_speed_address: 255
     # j1939: limit the torque to zero during a stop.
     j1939_limits_engine: true
+    # j1939: longest time for which a stop outlives a dead responder. 0: not at all. [from 0 up to
+    # 600]
+    j1939_keep_s: 60.0
     # j1939: publish the steering and pedals on `controls`.
     j1939_controls: true
     # ackermann: false sends AckermannDrive, with no header.

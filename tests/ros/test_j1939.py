@@ -6,6 +6,7 @@ benchmarks/test_j1939_kills.py runs the whole matrix of kills with such trucks.
 import time
 
 import can
+import psutil
 import pytest
 from std_msgs.msg import Float64
 
@@ -38,15 +39,21 @@ def test_a_truck_is_stopped_and_held_through_kills_and_its_controls_are_judged(g
         rig.press("driver_button")
         graph.until(lambda: pedal.publish(Float64(data=0.5)) or controls[-1].accelerator > 0.49)
         graph.until(lambda: rig.reports[-1].acceleration_mps2 < -2)
+        reported = len(rig.reports)
         rig.kill()
         rig.start()
         rig.shows(state=State.DECELERATING, cause="resumed after a restart")
         rig.shows(is_connected, state=State.HOLDING)
+        moving = [report for report in rig.reports[reported:] if report.speed_mps > 2]
+        assert max(report.acceleration_mps2 for report in moving) < -1
         assert min(report.acceleration_mps2 for report in rig.reports) >= -2.45
         assert rig.press("release").message == "the accelerator is pressed"
 
         rig.kill("simulated_vehicle")
         rig.shows(lambda r: "no EBC5" in r.fault_detail, state=State.HOLDING)
+        (keeper,) = psutil.Process(rig.process().pid).children()
+        rig.process().terminate()
+        assert rig.process().wait(60) == 0 and not keeper.is_running()
 
 
 class Bridge:

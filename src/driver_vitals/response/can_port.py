@@ -57,7 +57,10 @@ def bus_off(name: str) -> str:
 
 
 class CanPort:
-    """`mask` picks the bits of the `wanted` identifiers that count. Others may come too."""
+    """`mask` picks the bits of the `wanted` identifiers that count. Others may come too.
+
+    `is_awake` skips slcan's wait for an adapter that restarts when its port is opened.
+    """
 
     def __init__(
         self,
@@ -66,6 +69,8 @@ class CanPort:
         bitrate: int,
         wanted: list[int],
         mask: int = WHOLE_IDENTIFIER,
+        *,
+        is_awake: bool = False,
     ) -> None:
         if interface not in can.VALID_INTERFACES:
             known = ", ".join(sorted(can.VALID_INTERFACES))
@@ -75,6 +80,8 @@ class CanPort:
         # Only where the kernel filters: python-can's own filter ends a poll at the first stranger.
         filters = [{"can_id": identifier, "can_mask": mask} for identifier in wanted]
         self._options: dict[str, Any] = {"can_filters": filters} if interface == "socketcan" else {}
+        if is_awake and interface == "slcan":
+            self._options["sleep_after_open"] = 0
         self._bus: Any = None
         self._opening: Future[can.BusABC] | None = None
         self._watch = BusWatch()

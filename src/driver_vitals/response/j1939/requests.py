@@ -46,6 +46,7 @@ class Requester:
 
     def __init__(self, addresses: Addresses, *, limits_engine: bool = True) -> None:
         self._addresses, self._limits_engine = addresses, limits_engine
+        self.insists = False  # the brakes accept only the highest priority
         self._frames = Frames()
         self._handshake = Handshake()
         self._demand_mps2 = 0.0
@@ -65,6 +66,7 @@ class Requester:
         group = self._frames.unpack(frame)
         if group and group.name == EBC5 and group.source == self._addresses.brakes:
             self._brakes, self._brakes_s = group.signals, now_s
+            self.insists = group.signals["SystemState"] == Accepts.HIGHEST
         return group
 
     def want(self, stop: bool, demand_mps2: float, now_s: float) -> None:
@@ -125,8 +127,7 @@ class Requester:
 
     def _brake_request(self, stop: bool) -> dict[str, float]:
         # The highest priority is left to collision avoidance, unless nothing less is accepted.
-        insists = self._brakes.get("SystemState") == Accepts.HIGHEST
-        priority = Priority.HIGHEST if insists else Priority.MEDIUM
+        priority = Priority.HIGHEST if self.insists else Priority.MEDIUM
         # A step less, so that rounding never asks for more than the limit.
         steps = max(floor(self._demand_mps2 / DEMAND_STEP_MPS2) - 1, 0) if stop else 0
         return {

@@ -53,6 +53,12 @@ class AdapterSettings(Settings):
         ANY_ADDRESS, "j1939: whose CCVS1 gives the speed. 255: any that has one.", 0, ANY_ADDRESS
     )
     j1939_limits_engine: bool = setting(True, "j1939: limit the torque to zero during a stop.")
+    j1939_keep_s: float = setting(
+        60.0,
+        "j1939: longest time for which a stop outlives a dead responder. 0: not at all.",
+        0,
+        600,
+    )
     j1939_controls: bool = setting(True, "j1939: publish the steering and pedals on `controls`.")
     ackermann_stamped: bool = setting(
         True, "ackermann: false sends AckermannDrive, with no header."
