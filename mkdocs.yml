@@ -94,6 +94,7 @@ nav:
           - docs/validation/beats.md
           - docs/validation/vitals.md
           - docs/validation/alerts.md
+          - docs/validation/cabin.md
           - docs/validation/axes.md
           - docs/validation/pulse_sources.md
           - docs/validation/controls.md
@@ -103,6 +104,7 @@ nav:
           - docs/validation/vascular.md
           - docs/validation/simulator.md
       - Model cards:
+          - models/heart_likeness.md
           - models/hypotension_4min.md
           - models/hypotension_1h.md
           - models/hypotension_cuffless.md

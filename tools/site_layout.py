@@ -20,7 +20,7 @@ log = logging.getLogger("mkdocs.hooks.site_layout")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
-    waiting = ["README.md"]
+    waiting = ["README.md", *(f"models/{card.name}" for card in ROOT.glob("models/*.md"))]
     for file in [file for file in files if file.src_dir == config.docs_dir]:
         files.remove(file)
         waiting.append(f"docs/{file.src_uri}")
