@@ -45,7 +45,7 @@ class VascularMonitorNode(StageNode):
             # On the topic, the stream reaches the recorder and the dashboard too.
             self._publish_block = self.output("waveforms", on_demand=True)
             address = f"socket://{stream.tcp_host}:{stream.tcp_port}"
-            self._link = Link(address, self._on_connected, self._on_data)
+            self._link = Link(address, self._on_connected, self._on_data, stalled_s=30.0)
             self._link.start()
         else:
             self.listen("waveforms", self._on_block, stamps=True)
