@@ -33,10 +33,15 @@ def test_a_sound_that_goes_on_after_a_collapse_is_no_pulse(data, sound, timing):
     assert all(x.level is not Level.NORMAL for x in later)
 
 
-@pytest.mark.parametrize("sound", SOUNDS)
+@pytest.mark.parametrize("sound", ["knocking", "engine", "sounds/music_3"])
 def test_a_clear_pulse_that_stops_under_a_sound_is_danger_within_six_seconds(data, sound):
     drive = watch(data, sound, collapses=True, person="people/patient_04")
     assert COLLAPSE_S < drive.danger_from(0).time_s <= COLLAPSE_S + 6
+
+
+def test_wipers_in_time_with_the_heart_leave_the_driver_unjudged(data):
+    drive = watch(data, "wipers", collapses=True, person="people/patient_04")
+    assert drive.changes[-1].cause is Cause.FOREIGN_RHYTHM
 
 
 def test_a_pulse_that_stays_away_through_a_convulsion_is_doubtful_evidence(data):

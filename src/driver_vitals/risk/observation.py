@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, nan
 from statistics import median
 
@@ -47,18 +47,15 @@ class Observation:
     # `Observer` fills these in.
     disturbed: bool = False  # the driver moved or is off the seat, or samples are missing
     shifted: bool = False  # the size of a healthy pulse may have changed
-    breathing_kept: bool = False  # the sensor shows breathing, at its usual size
+    breathing_kept: bool = False  # at a sure beat: the sensor shows breathing, at its usual size
     silent_s: float = inf  # since the last sure beat
     strength: float = nan  # the median of the last seconds' sure beats
+    time_s: float = field(init=False)
+    sure_beats: list[Beat] = field(init=False)  # the tick's beats, without the doubtful ones
 
-    @property
-    def time_s(self) -> float:
-        return self.vitals.time_s
-
-    @property
-    def sure_beats(self) -> list[Beat]:
-        """The tick's beats, without the doubtful ones."""
-        return [beat for beat in self.vitals.beats if beat.quality >= DOUBTFUL_QUALITY]
+    def __post_init__(self) -> None:
+        self.time_s = self.vitals.time_s
+        self.sure_beats = [beat for beat in self.vitals.beats if beat.quality >= DOUBTFUL_QUALITY]
 
 
 class Observer:
@@ -80,7 +77,7 @@ class Observer:
         seen.disturbed = signal.movement or signal.missing or signal.contact == Contact.ABSENT
         seen.shifted = seen.disturbed or signal.noise_level > JOLT_LEVEL or any(jolts)
         seen.shifted |= not signal.locked
-        seen.breathing_kept = self._contact.is_kept(LOOSENED)
+        seen.breathing_kept = bool(seen.sure_beats) and self._contact.is_kept(LOOSENED)
         if seen.unwatched:
             self._forget()
         for beat in seen.sure_beats:

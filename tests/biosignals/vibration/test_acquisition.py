@@ -61,5 +61,5 @@ def test_an_empty_seat_is_searched_ever_more_seldom_until_somebody_sits_down():
             searched_s.append(now / RATE_HZ)
     steps_s = dict(zip(searched_s[1:], np.diff(searched_s), strict=True))
     assert searched_s[0] == 4
-    assert {step for at_s, step in steps_s.items() if 300 < at_s < 400} == {12}
+    assert {step for at_s, step in steps_s.items() if 300 < at_s < 400} == {15}
     assert {step for at_s, step in steps_s.items() if at_s > 408} == {2}

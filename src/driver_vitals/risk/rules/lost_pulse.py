@@ -15,8 +15,14 @@ from driver_vitals.risk.settings import RiskSettings
 
 UNRETURNED_S = (8.0, 60.0)  # silences after a movement that are doubtful; a healthy pulse is back
 VIOLENT_LEVEL, VIOLENT_S = 1.5, 4.0  # a convulsion is louder than the pulse, and lasts
-WEAKEST_SHARE = 0.85  # of the smallest beat before: then the last one alone shows a fading
-FADING_BEATS, FADED_SHARE = 2, 0.6  # last beats this much smaller than those before have faded
+FADING_BEATS, UNFADED_BEATS = (
+    4,
+    12,
+)  # the last beats, and those before them that they are set against
+# The last beat's share of its size, and the last beats', that show a fading: rare in a healthy pulse;
+# and commoner, but enough where the slowest content of the signal has shrunk too.
+FADED_SHARES, EASED_SHARES = (0.5, 0.65), (0.7, 0.8)
+FILLED_SHARE = 0.75  # of the usual interval; a beat that comes sooner is weak for want of filling
 PAUSE_S = 3.5  # a shorter silence is no finding at all
 # A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
 QUIET_PULSE_LEVEL = 0.7
@@ -48,8 +54,7 @@ class LostPulse(Rule):
         self._trusts: deque[float] = deque(maxlen=TRUST_BEATS)
         self._clear_s = self._violent_s = 0.0
         self._has_moved = False
-        self._strengths: deque[float] = deque(maxlen=FADING_BEATS + 12)
-        self._intervals_s: deque[float] = deque(maxlen=FADING_BEATS + 12)
+        self._sizes: deque[tuple[float, float]] = deque(maxlen=FADING_BEATS + UNFADED_BEATS)
         self._disturbed_s = -inf
         self._disturbed_first = False
         self.finding: Finding | None = None
@@ -106,8 +111,7 @@ class LostPulse(Rule):
         interval_s, self._sighted_s = beat.time_s - self._sighted_s, beat.time_s
         if beat.time_s - self._ended_s < LONE_AFTER_S and beat.strength > 0:
             self._trusts.append(beat.quality * min(beat.strength, 1.0))
-            self._strengths.append(beat.strength)
-            self._intervals_s.append(interval_s)
+            self._sizes.append((beat.strength, interval_s))
 
     def add(self, time_s: float) -> None:
         """Take a beat that is beyond doubt."""
@@ -152,14 +156,14 @@ class LostPulse(Rule):
 
     def _has_faded(self) -> bool:
         """Whether the last beats shrank, though the heart had its usual time to fill."""
-        if len(self._strengths) < 3 * FADING_BEATS:
+        if len(self._sizes) < 2 * FADING_BEATS or self._contact.is_kept(LOOSENED):
             return False
-        strengths, intervals_s = list(self._strengths), list(self._intervals_s)
-        is_weak = fmean(strengths[-FADING_BEATS:]) < FADED_SHARE * median(strengths)
-        is_weak |= strengths[-1] < min(
-            FADED_SHARE * median(strengths), WEAKEST_SHARE * min(strengths[:-1])
-        )
-        return is_weak and min(intervals_s[-FADING_BEATS:]) > 0.75 * median(intervals_s)
+        strengths, intervals_s = zip(*self._sizes, strict=True)
+        if min(intervals_s[-2:]) < FILLED_SHARE * median(intervals_s):
+            return False
+        usual = median(strengths[:-FADING_BEATS])
+        last, latest = EASED_SHARES if self._contact.has_shrunk(COUPLED) else FADED_SHARES
+        return strengths[-1] < last * usual or fmean(strengths[-FADING_BEATS:]) < latest * usual
 
     def _quiet_level(self) -> float:
         """Weak or unsure beats may have been partly the road's, and the road can fall silent."""
@@ -172,9 +176,11 @@ class LostPulse(Rule):
             return None
         if self.heard_s > self._ended_s:
             needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
-        if silent_s >= needed_s and self._has_faded() and not self._contact.is_kept(LOOSENED):
+        if silent_s >= needed_s and self._has_faded():
             evidence = f"the pulse faded, and has not been found for {silent_s:.1f} s"
-            return Finding(Level.CAUTION, Cause.PULSE_FADING, evidence, Condition.UNKNOWN)
+            is_eased = self._contact.has_shrunk(COUPLED)
+            cause = Cause.PULSE_IN_DOUBT if is_eased else Cause.PULSE_FADING
+            return Finding(Level.CAUTION, cause, evidence, Condition.UNKNOWN)
         if silent_s >= needed_s:
             return _lost(silent_s, "no movement came first")
         if now_s - self.heard_s < PAUSE_S:

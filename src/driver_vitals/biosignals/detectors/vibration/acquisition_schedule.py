@@ -5,6 +5,7 @@ reviewed ever more seldom.
 """
 
 from driver_vitals.biosignals.detectors.vibration.tuning import (
+    EAGER_S,
     EARLY_S,
     FIRST_MERIT,
     FIRST_REVIEW_S,
@@ -104,5 +105,5 @@ class Schedule:
         self._patience_s = PATIENCE_S
 
     def _step_s(self, now: int) -> float:
-        step_s = SEARCH_STEP_SHARE * (now - self._since) / RATE_HZ
+        step_s = SEARCH_STEP_SHARE * ((now - self._since) / RATE_HZ - EAGER_S)
         return min(max(step_s, SEARCH_STEP_S[0]), SEARCH_STEP_S[1])

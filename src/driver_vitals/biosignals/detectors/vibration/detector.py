@@ -55,6 +55,7 @@ from driver_vitals.biosignals.resampling import RATE_HZ, Faults
 from driver_vitals.core.signals import Floats
 
 _DOUBTFUL = 0.4  # the quality of a beat that no rule should believe
+_HEARING_STEP = 4 * TICK  # samples between looks at how loud the cabin is
 _RINGING = round(0.3 * RATE_HZ)  # samples after a beat that are not yet silence
 
 
@@ -101,8 +102,9 @@ class AdaptiveDetector(Detector):
         clarity, is_clear = evidence / (evidence + CLEAR_LLR), evidence > CLEAR_LLR
         if history.is_beating(now):
             is_calm = now - history.moved > (RECENT_TICKS + 2) * TICK
-            if is_calm and now - history.last < 3 * TICK and history.quality > 0.7:
-                self._identity.hear(self._bands.recent[:, :BANDS].mean(axis=0))
+            is_calm &= now - history.last < history.interval + DECIDED
+            if is_calm and history.quality > 0.7 and now % _HEARING_STEP == 0:
+                self._identity.hear(self._bands.recent[:, :BANDS].sum(axis=0) / RECENT_TICKS)
             rms = rms if history.quality > 0.5 and history.is_proven else 0.0
             return View(clarity * history.quality, noise, history.strength, True, is_clear, rms)
         # The pulse is gone only if the signal, or its gaps, are too quiet to hold it in any shape.

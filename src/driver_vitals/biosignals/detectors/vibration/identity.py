@@ -52,7 +52,8 @@ class Identity:
         self.likeness, self._weight = 0.0, 0.0
         self._has_room = self._has_glimpsed = self._is_exact = False
         self.is_captured = False  # the tracker has slid onto a foreign rhythm
-        self._pause, self._reviewed = 0.0, np.full(BANDS, np.inf)
+        self.has_grown_louder = False  # since the last review
+        self._pause, self._louder = 0.0, np.full(BANDS, np.inf)
         self._profile = np.ones(BANDS)
         self._rivals: tuple[
             Traits, ...
@@ -65,16 +66,14 @@ class Identity:
         limit = DOUBTFUL_LIKENESS if self._has_glimpsed or self._is_exact else FOREIGN_LIKENESS
         return self.is_captured or (self.likeness < limit and self._has_room)
 
-    @property
-    def has_grown_louder(self) -> bool:
-        return bool(np.sum(self._latest > LOUDER_RATIO * self._reviewed) > 1)
-
     def note_review(self) -> None:
-        self._reviewed = np.where(self._latest > 0, self._latest, np.inf)
+        self._louder = np.where(self._latest > 0, LOUDER_RATIO * self._latest, np.inf)
+        self.has_grown_louder = False
 
     def hear(self, power: Floats) -> None:
         """Take each band's power over the last seconds, in all of which the rhythm went on."""
         self._latest = power
+        self.has_grown_louder = np.count_nonzero(power > self._louder) > 1
         self._quietest = np.minimum(QUIETEST_GROWTH * self._quietest, power)
 
     def adopt(self, traits: Traits, likeness: float, beats: int) -> bool:
