@@ -128,7 +128,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "biosignals.measures.vitals": {"VitalsBuilder.tick": "process"},
     "evaluation.forecast.methods": {"report_network": "kaneko_network"},
     "response.policy": {"Coupling": "Actuation"},
-    "risk.availability": {"Availability.update": "process"},
+    "risk.availability": {"Availability.update": "process", "RECOVERY_S": "AVAILABLE_AFTER_S"},
     "risk.back_contact": {"Coupling": "BackContact", "BackContact.add": "process"},
     "risk.context": {
         "SHOCK_LASTING_S": "risk.rules.shock_state:SHOCK_LASTING_S",

@@ -5,14 +5,7 @@ from math import inf
 from driver_vitals.biosignals.events import Contact, SignalQuality
 from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
-
-START_UP_S = 30.0
-# The longer a search, the likelier that what it finds is the road. So a pulse found after the
-# start-up, with no movement to explain it, must last as long as the search did, up to this.
-PROBATION_S = 60.0
-UNHEARD_S = 4.0
-GRACE_S = 3.0  # a pothole or a cough passes within this time
-RECOVERY_S = 1.0
+from driver_vitals.risk.limits import AVAILABLE_AFTER_S, GRACE_S, PROBATION_S, START_UP_S, UNHEARD_S
 
 UNAVAILABLE = {
     cause: Finding(Level.UNAVAILABLE, cause, evidence)
@@ -44,7 +37,7 @@ class Availability:
         cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(signal, silent_s)
         if cause is None:
             self._good_s = now_s
-            if now_s - self._bad_s >= RECOVERY_S:
+            if now_s - self._bad_s >= AVAILABLE_AFTER_S:
                 self._finding = None
             return self._finding
         self._bad_s = now_s

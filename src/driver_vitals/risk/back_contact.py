@@ -8,11 +8,7 @@ from math import isfinite, nan
 from statistics import median
 
 from driver_vitals.biosignals.events import TICK_S, Vitals
-
-SWING_S = 3.0
-USUAL_BEATS, LATEST_BEATS = 40, 10  # the latest are kept out of what is usual
-SHALLOW_RANK = 0.1  # the usual swing is a shallow one, so that slow breathing never falls under it
-LEAST_PULSES = 5.0  # a swing smaller than this many beats may be the pulse's own
+from driver_vitals.risk.limits import LATEST_BEATS, LEAST_PULSES, SHALLOW_RANK, SWING_S, USUAL_BEATS
 
 
 class BackContact:

@@ -5,12 +5,13 @@ from math import inf
 
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Cause, Level
 from driver_vitals.risk.findings import Finding
-
-RECOVERY_S = 3.0  # of a sound pulse end DANGER
-RECOVERY_SILENCE_S = 2.5  # shorter than that, so that one stray beat is no recovery
-BLIND_HOLD_S = 20.0  # a driver who has collapsed slumps, and the sensor loses them
-CAUTION_HOLD_S = 20.0
-STEERING_DELAY_S = 3.0
+from driver_vitals.risk.limits import (
+    BLIND_HOLD_S,
+    CAUTION_HOLD_S,
+    RECOVERY_S,
+    RECOVERY_SILENCE_S,
+    STEERING_DELAY_S,
+)
 
 NORMAL = Finding(Level.NORMAL, Cause.NONE, "")
 

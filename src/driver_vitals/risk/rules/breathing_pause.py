@@ -7,25 +7,26 @@ from statistics import median
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.history import History
+from driver_vitals.risk.limits import (
+    APNOEA_BEATING_S,
+    APNOEA_KEPT_SIZE,
+    APNOEA_LEAST_USUAL_S,
+    APNOEA_LONGEST_S,
+    APNOEA_PAUSE_S,
+    APNOEA_STILL_SHARE,
+    APNOEA_SWING_S,
+    APNOEA_USUAL_S,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
-
-# Sleep medicine counts an apnoea from 10 s, but people who are awake hold their breath that long.
-PAUSE_S = 18.0
-SWING_S = 6.0  # the wave's range over this long is the depth; it holds half of the slowest breath
-STILL_SHARE = 0.2  # of the usual depth
-USUAL_S, LEAST_USUAL_S = 180.0, 40.0  # the usual depth: its median while a rate was found
-LONGEST_S = 120.0  # nobody drives on so long without breath: the sensor has stopped showing it
-# The pulse must go on and keep its size. Otherwise the back has eased off the sensor.
-BEATING_S, KEPT_SIZE = 3.0, 0.7
 
 
 class BreathingPause(Rule):
     def __init__(self, settings: RiskSettings | None = None) -> None:
         super().__init__(settings)
         self._wave: deque[tuple[float, float]] = deque()
-        self._depths, self._sizes = History(USUAL_S), History(USUAL_S)
+        self._depths, self._sizes = History(APNOEA_USUAL_S), History(APNOEA_USUAL_S)
         self._usual_depth = nan
         self._still_from_s = inf
         self._still_sizes: list[float] = []
@@ -35,15 +36,15 @@ class BreathingPause(Rule):
         now_s, breathing = seen.time_s, seen.vitals.wave.breathing
         if not len(breathing):
             return None
-        if seen.unwatched or seen.disturbed or now_s - self._still_from_s > LONGEST_S:
+        if seen.unwatched or seen.disturbed or now_s - self._still_from_s > APNOEA_LONGEST_S:
             self._forget()
             return None
         depth = self._depth(now_s, float(breathing[-1]))
         sizes = [beat.amplitude for beat in seen.sure_beats if beat.amplitude > 0]
-        if depth < STILL_SHARE * self._usual_depth and seen.silent_s < BEATING_S:
-            self._still_from_s = min(self._still_from_s, now_s - SWING_S)
+        if depth < APNOEA_STILL_SHARE * self._usual_depth and seen.silent_s < APNOEA_BEATING_S:
+            self._still_from_s = min(self._still_from_s, now_s - APNOEA_SWING_S)
             self._still_sizes += sizes
-            if self._finding is None and now_s - self._still_from_s >= PAUSE_S:
+            if self._finding is None and now_s - self._still_from_s >= APNOEA_PAUSE_S:
                 self._finding = self._judge()
         else:
             self._still_from_s, self._still_sizes, self._finding = inf, [], None
@@ -63,7 +64,7 @@ class BreathingPause(Rule):
             wave.clear()
             return nan
         wave.append((value, now_s))
-        if now_s - wave[0][1] < SWING_S:
+        if now_s - wave[0][1] < APNOEA_SWING_S:
             return nan
         wave.popleft()
         return max(wave)[0] - min(wave)[0]
@@ -75,11 +76,11 @@ class BreathingPause(Rule):
             self._sizes.add(size)
         self._sizes.advance(seen.time_s)
         if self._depths.advance(seen.time_s):
-            self._usual_depth = self._depths.level(USUAL_S, least_s=LEAST_USUAL_S)
+            self._usual_depth = self._depths.level(APNOEA_USUAL_S, least_s=APNOEA_LEAST_USUAL_S)
 
     def _judge(self) -> Finding | None:
-        usual_size = self._sizes.level(USUAL_S, least_s=LEAST_USUAL_S)
-        if self._still_sizes and median(self._still_sizes) < KEPT_SIZE * usual_size:
+        usual_size = self._sizes.level(APNOEA_USUAL_S, least_s=APNOEA_LEAST_USUAL_S)
+        if self._still_sizes and median(self._still_sizes) < APNOEA_KEPT_SIZE * usual_size:
             return None
-        evidence = f"no breath for {PAUSE_S:g} s, while the pulse goes on"
+        evidence = f"no breath for {APNOEA_PAUSE_S:g} s, while the pulse goes on"
         return Finding(Level.CAUTION, Cause.BREATHING_PAUSE, evidence, Condition.UNKNOWN)

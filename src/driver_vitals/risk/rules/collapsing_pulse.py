@@ -7,22 +7,22 @@ from statistics import fmean, median, pstdev
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
-from driver_vitals.risk.limits import FULL_STRENGTH
+from driver_vitals.risk.limits import (
+    BEFORE_S,
+    CLEAR,
+    FADED_S,
+    FEWEST_BEFORE,
+    FEWEST_NOW,
+    FULL_STRENGTH,
+    LEAST_SPREADS,
+    SAME_RATE,
+    SURE_QUALITY,
+    UNUSUAL_SHARE,
+    WIDEST_SPREAD,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
-
-FADED_S = 30.0  # a doubt about the size lasts this long; then the new size is the driver's
-UNUSUAL_SHARE = 0.62  # resting people's pulse falls to 0.74 of its size by itself
-BEFORE_S = 30.0
-FEWEST_BEFORE, FEWEST_NOW = 18, 6
-LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before
-CLEAR = 4.5  # the healthy amplitude over its noise; under this, a fall cannot be measured
-# A detector that has lost its hold reports weak beats too, but unsure ones of all sizes.
-SURE_QUALITY, WIDEST_SPREAD = 0.93, 0.25
-# Beats that come much sooner are smaller for want of filling, and a halved rate is the
-# detector changing its mind about what a beat is.
-SAME_RATE = (0.75, 1.35)
 
 
 class CollapsingPulse(Rule):

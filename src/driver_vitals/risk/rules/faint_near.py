@@ -11,31 +11,34 @@ from math import inf, isfinite, nan
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.history import BIN_S, History
+from driver_vitals.risk.limits import (
+    FAINT_BEFORE_AGO_S,
+    FAINT_BEFORE_S,
+    FAINT_CREST_S,
+    FAINT_CREST_SHARE,
+    FAINT_FULL_SHARE,
+    FAINT_HALVED,
+    FAINT_HOLD_S,
+    FAINT_LEAST_OUTPUT,
+    FAINT_NOW_S,
+    FAINT_RECOVERED_SIZE,
+    FAINT_RISEN,
+    FAINT_SLOW,
+    FAINT_TURNED,
+    FAINT_UNFILLED,
+    FAINT_USUAL_S,
+    FAINT_WEAK,
+    FAINT_WEAKENED,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
-
-NOW_S = 15.0  # more than one of the 10 s waves that rate and pressure have in anyone upright
-CREST_S, CREST_SHARE = 120.0, 0.75  # the rate's crest: its upper quartile in this span before now
-BEFORE_S, BEFORE_AGO_S = 180.0, 60.0  # the size before: its median in this span, this long ago
-USUAL_S = 1500.0  # usual figures are medians over this; blood may pool for twenty minutes first
-FULL_SHARE = 0.8  # the pulse's full size is this quantile of that span
-RISEN = 0.95  # the crest over the rate before it; a rate that only sinks is recovery from effort
-TURNED = 0.86  # of the crest; the 10 s waves alone reach this, but with a growing pulse
-# Either the reflex mainly widens the vessels: this share of the size before, and of the usual size.
-WEAKENED = 0.83
-# Or it mainly slows the heart, whose pulse is weak already and gains little from filling longer.
-LEAST_OUTPUT = 0.6  # rate over crest, times size over full size; 0.76 is the least in controls
-WEAK, UNFILLED, SLOW = 0.88, 1.15, 0.9  # of the full size, the size before, and the usual rate
-HALVED = 0.55  # of the rate one step earlier: the detector has dropped every other beat
-RECOVERED_SIZE = 1.2  # times the size at which the finding began
-HOLD_S = 30.0  # the finding outlasts its evidence, as a faint does
 
 
 class FaintNear(Rule):
     def __init__(self, settings: RiskSettings | None = None) -> None:
         super().__init__(settings)
-        self._rates, self._sizes = History(USUAL_S), History(USUAL_S)
+        self._rates, self._sizes = History(FAINT_USUAL_S), History(FAINT_USUAL_S)
         self._shifted_s, self._unshifted_size = inf, nan
         self._found_s, self._found_size = -inf, nan
         self._finding: Finding | None = None
@@ -48,7 +51,7 @@ class FaintNear(Rule):
             self._shifted_s, self._finding = inf, None
         if seen.shifted:
             if self._shifted_s == inf:
-                self._unshifted_size = self._sizes.level(2 * NOW_S, least_s=BIN_S)
+                self._unshifted_size = self._sizes.level(2 * FAINT_NOW_S, least_s=BIN_S)
             self._shifted_s = now_s
         elif seen.vitals.beats:
             for beat in seen.sure_beats:
@@ -56,35 +59,40 @@ class FaintNear(Rule):
                     self._rates.add(60 / beat.interval_s)
                     self._sizes.add(beat.amplitude)
         self._rates.advance(now_s)
-        if self._sizes.advance(now_s) and isfinite(size := self._sizes.level(NOW_S)):
+        if self._sizes.advance(now_s) and isfinite(size := self._sizes.level(FAINT_NOW_S)):
             if self._shifted_s == inf:
                 self._judge(now_s, size)
-            elif now_s - self._shifted_s >= NOW_S + BIN_S:
+            elif now_s - self._shifted_s >= FAINT_NOW_S + BIN_S:
                 self._bridge(size)
-        if now_s - self._found_s > HOLD_S:
+        if now_s - self._found_s > FAINT_HOLD_S:
             self._finding = None
         return self._finding
 
     def _bridge(self, size: float) -> None:
         """A new posture has a new unit. The pulse is taken not to have changed meanwhile."""
-        self._sizes.scale(size / self._unshifted_size, NOW_S)
+        self._sizes.scale(size / self._unshifted_size, FAINT_NOW_S)
         self._shifted_s = inf
 
     def _judge(self, now_s: float, size: float) -> None:
-        rate_bpm, crest_bpm = self._rates.level(NOW_S), self._crest_bpm()
+        rate_bpm, crest_bpm = self._rates.level(FAINT_NOW_S), self._crest_bpm()
         slowed = rate_bpm / crest_bpm
-        if size > RECOVERED_SIZE * self._found_size:
+        if size > FAINT_RECOVERED_SIZE * self._found_size:
             self._finding, self._found_size = None, nan
-        if not slowed <= TURNED or not self._has_risen(crest_bpm) or self._has_halved():
+        if not slowed <= FAINT_TURNED or not self._has_risen(crest_bpm) or self._has_halved():
             return
-        before = size / self._sizes.level(BEFORE_S, BEFORE_AGO_S, least_s=2 * NOW_S)
-        usual, full = (
-            size / self._sizes.level(USUAL_S, share=share, least_s=BEFORE_AGO_S)
-            for share in (0.5, FULL_SHARE)
+        before = size / self._sizes.level(
+            FAINT_BEFORE_S, FAINT_BEFORE_AGO_S, least_s=2 * FAINT_NOW_S
         )
-        is_slow = rate_bpm <= SLOW * self._rates.level(USUAL_S, least_s=CREST_S)
-        if (before <= WEAKENED and usual <= WEAKENED) or (
-            slowed * full <= LEAST_OUTPUT and full <= WEAK and before <= UNFILLED and is_slow
+        usual, full = (
+            size / self._sizes.level(FAINT_USUAL_S, share=share, least_s=FAINT_BEFORE_AGO_S)
+            for share in (0.5, FAINT_FULL_SHARE)
+        )
+        is_slow = rate_bpm <= FAINT_SLOW * self._rates.level(FAINT_USUAL_S, least_s=FAINT_CREST_S)
+        if (before <= FAINT_WEAKENED and usual <= FAINT_WEAKENED) or (
+            slowed * full <= FAINT_LEAST_OUTPUT
+            and full <= FAINT_WEAK
+            and before <= FAINT_UNFILLED
+            and is_slow
         ):
             if self._finding is None:
                 self._found_size = size
@@ -98,11 +106,15 @@ class FaintNear(Rule):
             )
 
     def _crest_bpm(self) -> float:
-        return self._rates.level(CREST_S, NOW_S, CREST_SHARE, least_s=CREST_S / 3)
+        return self._rates.level(
+            FAINT_CREST_S, FAINT_NOW_S, FAINT_CREST_SHARE, least_s=FAINT_CREST_S / 3
+        )
 
     def _has_risen(self, crest_bpm: float) -> bool:
-        return crest_bpm >= RISEN * self._rates.level(USUAL_S, CREST_S, least_s=NOW_S)
+        return crest_bpm >= FAINT_RISEN * self._rates.level(
+            FAINT_USUAL_S, FAINT_CREST_S, least_s=FAINT_NOW_S
+        )
 
     def _has_halved(self) -> bool:
-        rates = self._rates.values(CREST_S)
-        return any(now < HALVED * before for now, before in pairwise(rates))
+        rates = self._rates.values(FAINT_CREST_S)
+        return any(now < FAINT_HALVED * before for now, before in pairwise(rates))

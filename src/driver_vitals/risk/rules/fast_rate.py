@@ -9,20 +9,20 @@ from statistics import median
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
-from driver_vitals.risk.limits import FAST_BPM
+from driver_vitals.risk.limits import (
+    ANY_RHYTHM_BPM,
+    BEFORE_LEAP_S,
+    FAST_BPM,
+    FAST_COVERAGE,
+    FEWEST_BEFORE_LEAP,
+    LEAPS,
+    RACING_STEP,
+    REGULAR_STEP,
+    WEAK_ONSET,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
-
-# Exercise reaches such rates too, but not within seconds: (rate, factor on the rate before).
-LEAPS = ((170.0, 1.7), (150.0, 2.5))
-ANY_RHYTHM_BPM = 240.0  # faster than atrial fibrillation is conducted
-REGULAR_STEP = 0.05  # median change from one interval to the next, as a share
-RACING_STEP = 0.07  # the same after a leap to a very fast rate, where it is a few milliseconds
-_BEFORE_S = 20.0  # the rate before a leap is taken over this long
-_COVERAGE = 0.6  # of the window must be fast intervals; a detector drops some weak beats
-_WEAK = 0.7  # strength of the beats that a detector picks out of a tachycardia at first
-_FEWEST_BEFORE = 5
 
 
 class FastRate(Rule):
@@ -56,9 +56,9 @@ class FastRate(Rule):
         while recent and recent[0].time_s < now_s - window_s:
             before.append(recent.popleft())
             self._fast_s -= _if_fast(before[-1])
-        while before and before[0].time_s < now_s - window_s - _BEFORE_S:
+        while before and before[0].time_s < now_s - window_s - BEFORE_LEAP_S:
             before.popleft()
-        if self._fast_s < _COVERAGE * window_s / (2 if self._is_dangerous() else 1):
+        if self._fast_s < FAST_COVERAGE * window_s / (2 if self._is_dangerous() else 1):
             self._finding = None
         elif not self._is_dangerous() and self._fills_window():
             self._finding = self._judge()
@@ -71,14 +71,14 @@ class FastRate(Rule):
         """A detector takes seconds to find a new rhythm, so a weak, lost start counts too."""
         first, last = self._recent[0], self._recent[-1]
         is_long = last.time_s - first.time_s >= self.settings.sustained_s - 1
-        return first.strength < _WEAK or (is_long and _if_fast(first) > 0)
+        return first.strength < WEAK_ONSET or (is_long and _if_fast(first) > 0)
 
     def _judge(self) -> Finding:
         intervals_s = [beat.interval_s for beat in self._recent]
         rate_bpm = 60 / median(intervals_s)
         step = median(abs(b - a) / a for a, b in pairwise(intervals_s))
         earlier_s = [beat.interval_s for beat in self._before]
-        before_bpm = 60 / median(earlier_s) if len(earlier_s) >= _FEWEST_BEFORE else nan
+        before_bpm = 60 / median(earlier_s) if len(earlier_s) >= FEWEST_BEFORE_LEAP else nan
         leapt = any(rate_bpm >= bpm and rate_bpm >= factor * before_bpm for bpm, factor in LEAPS)
         very_fast = rate_bpm >= self.settings.very_fast_bpm
         regular = step <= (RACING_STEP if leapt and very_fast else REGULAR_STEP)

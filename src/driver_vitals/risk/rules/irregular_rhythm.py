@@ -5,17 +5,19 @@ from math import inf, nan
 from driver_vitals.biosignals.events import Beat
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.limits import (
+    ARTEFACT_SHARE,
+    IRREGULAR_BEATS,
+    IRREGULAR_SHARE,
+    REFRACTORY_S,
+    REGULAR_SHARE,
+    UNEVEN_STEP,
+    WIDEST_JUMP,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
 
-UNEVEN_STEP = 0.12
-IRREGULAR_SHARE, REGULAR_SHARE = 0.55, 0.3  # of uneven steps: where the finding starts and ends
-# A loose strap counts muscle and cloth as beats, down to its own dead time of 0.25 s, and misses
-# true ones. The AV node passes no beat sooner than this, and fibrillation seldom jumps so far.
-REFRACTORY_S, WIDEST_JUMP = 0.32, 2.5
-ARTEFACT_SHARE = 0.06  # of the intervals; with more, their unevenness is the sensor's
-_IRREGULAR_BEATS = 60
 _STALE_S = 4.0
 
 
@@ -42,9 +44,9 @@ class IrregularRhythm(Rule):
         if beat.time_s - self._time_s < _STALE_S:
             shorter_s, longer_s = sorted((beat.interval_s, self._interval_s))
             is_artefact = shorter_s < REFRACTORY_S or longer_s > WIDEST_JUMP * shorter_s
-            self._artefacts += (is_artefact - self._artefacts) / _IRREGULAR_BEATS
+            self._artefacts += (is_artefact - self._artefacts) / IRREGULAR_BEATS
             uneven = longer_s - shorter_s > UNEVEN_STEP * self._interval_s and not is_artefact
-            self._share += (uneven - self._share) / _IRREGULAR_BEATS
+            self._share += (uneven - self._share) / IRREGULAR_BEATS
             limit = REGULAR_SHARE if self.finding else IRREGULAR_SHARE
             is_credible = self.finding is not None or self._artefacts < ARTEFACT_SHARE
             self.finding = self._FINDING if is_credible and self._share > limit else None

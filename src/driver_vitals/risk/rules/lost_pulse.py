@@ -8,37 +8,37 @@ from driver_vitals.biosignals.events import Beat, Contact, SignalQuality
 from driver_vitals.risk.back_contact import BackContact
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
-from driver_vitals.risk.limits import DOUBTFUL_QUALITY, LOOSENED
+from driver_vitals.risk.limits import (
+    AFTER_MOVEMENT_S,
+    BEAT_DECAY_S,
+    CLEAR_SHARE,
+    COUPLED,
+    DOUBTFUL_QUALITY,
+    EASED_SHARES,
+    FADED_SHARES,
+    FADING_BEATS,
+    FILLED_SHARE,
+    FOLLOWED_S,
+    FOLLOWED_SHARE,
+    FORGOTTEN_S,
+    IDLE_AFTER_MOVEMENT_S,
+    LONE_AFTER_S,
+    LONE_DELAY_S,
+    LOOSENED,
+    PAUSE_S,
+    QUIET_PULSE_LEVEL,
+    SETTLING_S,
+    SILENT_PULSE_LEVEL,
+    TRUST_BEATS,
+    TRUST_POWER,
+    UNFADED_BEATS,
+    UNRETURNED_S,
+    VIOLENT_LEVEL,
+    VIOLENT_S,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.settings import RiskSettings
-
-UNRETURNED_S = (8.0, 60.0)  # silences after a movement that are doubtful; a healthy pulse is back
-VIOLENT_LEVEL, VIOLENT_S = 1.5, 4.0  # a convulsion is louder than the pulse, and lasts
-FADING_BEATS, UNFADED_BEATS = (
-    4,
-    12,
-)  # the last beats, and those before them that they are set against
-# The last beat's share of its size, and the last beats', that show a fading: rare in a healthy pulse;
-# and commoner, but enough where the slowest content of the signal has shrunk too.
-FADED_SHARES, EASED_SHARES = (0.5, 0.65), (0.7, 0.8)
-FILLED_SHARE = 0.75  # of the usual interval; a beat that comes sooner is weak for want of filling
-PAUSE_S = 3.5  # a shorter silence is no finding at all
-# A pulse that the detector merely misses leaves a level of 1 or more. This is half its power.
-QUIET_PULSE_LEVEL = 0.7
-SILENT_PULSE_LEVEL = 0.2  # this is quiet however shakily the pulse was followed
-TRUST_BEATS, TRUST_POWER = 20, 1.5
-BEAT_DECAY_S = 1.5  # this long after any beat, the level is that beat's and not the silence's
-CLEAR_SHARE = 0.45  # of the silence that counts as a lost pulse must have been that quiet
-FORGOTTEN_S = 12.0  # quiet fades like this while it is loud, so that lulls do not add up
-COUPLED = 0.5  # with less of the usual breathing, the back has left the seat
-SETTLING_S = 1.5  # a movement this close to the last beat came first
-AFTER_MOVEMENT_S = 12.0
-IDLE_AFTER_MOVEMENT_S = 7.0  # the same, for a seated driver who does not steer
-LONE_AFTER_S = 2.1  # a beat this long after the last may be a bump, until another follows
-LONE_DELAY_S = 0.75  # the time that other beat is given
-# A pulse that was not being followed cannot be lost: this share of the last seconds had beats.
-FOLLOWED_SHARE, FOLLOWED_S = 0.4, 15.0
 
 
 class LostPulse(Rule):

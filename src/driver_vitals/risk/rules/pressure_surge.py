@@ -5,21 +5,24 @@ from math import nan
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.history import History
+from driver_vitals.risk.limits import (
+    PRESSURE_SURGE_BEFORE_AGO_S,
+    PRESSURE_SURGE_BEFORE_S,
+    PRESSURE_SURGE_ENDED_SHARE,
+    PRESSURE_SURGE_LASTING_S,
+    PRESSURE_SURGE_LASTING_SHARE,
+    PRESSURE_SURGE_RISE_MMHG,
+    PRESSURE_SURGE_SURGE_MMHG,
+)
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.settings import RiskSettings
-
-LASTING_S, LASTING_SHARE = 30.0, 0.25  # three quarters of this span must be high
-BEFORE_S, BEFORE_AGO_S = 600.0, 60.0  # the pressure before: its median in this span, this long ago
-SURGE_MMHG = 160.0  # where the second grade of hypertension begins
-RISE_MMHG = 30.0  # over twice the estimate's standard error on rendered signals
-ENDED_SHARE = 0.5  # of the rise is left when the finding ends
 
 
 class PressureSurge(Rule):
     def __init__(self, settings: RiskSettings | None = None) -> None:
         super().__init__(settings)
-        self._pressures = History(BEFORE_S + BEFORE_AGO_S)
+        self._pressures = History(PRESSURE_SURGE_BEFORE_S + PRESSURE_SURGE_BEFORE_AGO_S)
         self._calibration_age_s = self._ended_mmhg = nan
         self._finding: Finding | None = None
 
@@ -34,17 +37,21 @@ class PressureSurge(Rule):
         if seen.unwatched:
             self._pressures.clear()
         if self._pressures.advance(seen.time_s):
-            now_mmhg = self._pressures.level(LASTING_S, share=LASTING_SHARE)
+            now_mmhg = self._pressures.level(
+                PRESSURE_SURGE_LASTING_S, share=PRESSURE_SURGE_LASTING_SHARE
+            )
             if not now_mmhg >= self._ended_mmhg:
                 self._finding = None
-            if self._finding is None and now_mmhg >= SURGE_MMHG:
+            if self._finding is None and now_mmhg >= PRESSURE_SURGE_SURGE_MMHG:
                 self._judge(now_mmhg)
         return self._finding
 
     def _judge(self, now_mmhg: float) -> None:
-        before_mmhg = self._pressures.level(BEFORE_S, BEFORE_AGO_S, least_s=LASTING_S)
-        if now_mmhg >= before_mmhg + RISE_MMHG:
-            self._ended_mmhg = before_mmhg + ENDED_SHARE * (now_mmhg - before_mmhg)
+        before_mmhg = self._pressures.level(
+            PRESSURE_SURGE_BEFORE_S, PRESSURE_SURGE_BEFORE_AGO_S, least_s=PRESSURE_SURGE_LASTING_S
+        )
+        if now_mmhg >= before_mmhg + PRESSURE_SURGE_RISE_MMHG:
+            self._ended_mmhg = before_mmhg + PRESSURE_SURGE_ENDED_SHARE * (now_mmhg - before_mmhg)
             evidence = f"systolic pressure has surged from {before_mmhg:.0f} to {now_mmhg:.0f} mmHg"
             self._finding = Finding(
                 Level.CAUTION, Cause.PRESSURE_SURGE, evidence, Condition.UNKNOWN

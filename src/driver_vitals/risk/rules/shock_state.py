@@ -4,13 +4,11 @@ from math import inf
 
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.limits import SHOCK_LASTING_S, SHOCK_STALE_S
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.settings import RiskSettings
 from driver_vitals.vascular.events import Tone, VascularBeat
-
-SHOCK_LASTING_S = 15.0
-SHOCK_STALE_S = 10.0
 
 
 class ShockWatch(Rule):

@@ -8,12 +8,12 @@ from driver_vitals.biosignals.sources.events import PulseSources, SourceState
 from driver_vitals.risk.availability import GRACE_S, START_UP_S
 from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.limits import ESTABLISHED_S, PUMPING_BPM
 from driver_vitals.risk.rules.collapsing_pulse import CollapsingPulse
 from driver_vitals.risk.rules.interface import Basis, Rule
 from driver_vitals.risk.rules.lost_pulse import LostPulse
 from driver_vitals.risk.settings import RiskSettings
 from driver_vitals.risk.witnesses.arrest import Arrest, doubt
-from driver_vitals.risk.witnesses.limits import ESTABLISHED_S, PUMPING_BPM
 from driver_vitals.risk.witnesses.rates import RATE_RULES, Rates, weigh_rate
 from driver_vitals.risk.witnesses.testimony import Testimony, electrical, mechanical, named
 

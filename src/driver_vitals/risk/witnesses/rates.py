@@ -7,13 +7,13 @@ from driver_vitals.biosignals.events import TICK_S, PulseWave, Trend, Variabilit
 from driver_vitals.biosignals.sources.events import PulseSource, SourceKind
 from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
+from driver_vitals.risk.limits import SAME_RATE_RATIO
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.fast_rate import FastRate
 from driver_vitals.risk.rules.interface import Rule
 from driver_vitals.risk.rules.slow_rate import SlowRate
 from driver_vitals.risk.settings import RiskSettings
 from driver_vitals.risk.witnesses.arrest import doubt
-from driver_vitals.risk.witnesses.limits import SAME_RATE_RATIO
 from driver_vitals.risk.witnesses.testimony import Testimony, electrical, named
 
 RATE_RULES = (FastRate, SlowRate)
