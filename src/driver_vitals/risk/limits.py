@@ -61,13 +61,13 @@ WEAK_ONSET = 0.7  # strength of the beats that a detector picks out of a tachyca
 FEWEST_BEFORE_LEAP = 5  # beats that give a rate
 
 # --- The irregular rhythm
-UNEVEN_STEP = 0.12
+UNEVEN_STEP = 0.12  # change from one interval to the next, as a share; breathing makes less
 IRREGULAR_SHARE, REGULAR_SHARE = 0.55, 0.3  # of uneven steps: where the finding starts and ends
 # A loose strap counts muscle and cloth as beats, down to its own dead time of 0.25 s, and misses
 # true ones. The AV node passes no beat sooner than this, and fibrillation seldom jumps so far.
 REFRACTORY_S, WIDEST_JUMP = 0.32, 2.5
 ARTEFACT_SHARE = 0.06  # of the intervals; with more, their unevenness is the sensor's
-IRREGULAR_BEATS = 60
+IRREGULAR_BEATS = 60  # over which the share is taken, so that a few ectopic beats are nothing
 
 # --- The back's contact, by the breathing wave
 SWING_S = 3.0  # the wave's range over this long is its size; most of a resting breath
@@ -137,17 +137,17 @@ PANTING_LASTING_S, PANTING_LASTING_SHARE = 45.0, 0.2
 # The usual rate: its median in this span, this long ago.
 PANTING_BEFORE_S, PANTING_BEFORE_AGO_S = 900.0, 90.0
 PANTING_FAST_PER_MIN = 26.0  # real drivers in traffic breathe up to about this
-PANTING_RISE_FACTOR = 1.4
+PANTING_RISE_FACTOR = 1.4  # over the usual rate, since some people always breathe fast
 # This rate needs no rise, for a driver may get in breathless and stay so.
-PANTING_PANTING_PER_MIN, PANTING_PANTING_S = 30.0, 240.0
-PANTING_ENDED_PER_MIN = 23.0
+PANTING_ALONE_PER_MIN, PANTING_ALONE_S = 30.0, 240.0
+PANTING_ENDED_PER_MIN = 23.0  # under the start, so that the finding does not flicker
 
 # --- A surge of rate
 RATE_SURGE_LASTING_S = 30.0  # a fright is over sooner
 # The rate before: its median in this span, this long ago.
 RATE_SURGE_BEFORE_S, RATE_SURGE_BEFORE_AGO_S = 180.0, 90.0
-RATE_SURGE_SURGE_BPM = 115.0  # hard driving in traffic stays under this
-RATE_SURGE_RISE_BPM, RATE_SURGE_RISE_FACTOR = 42.0, 1.5
+RATE_SURGE_BPM = 115.0  # hard driving in traffic stays under this
+RATE_SURGE_RISE_BPM, RATE_SURGE_RISE_FACTOR = 42.0, 1.5  # both, over the rate before
 # Of the rate one step earlier: a detector's doing, or the fast rate rule's case.
 RATE_SURGE_DOUBLED = 1.85
 RATE_SURGE_ENDED_SHARE = 0.5  # of the rise is left when the finding ends
@@ -157,7 +157,7 @@ RATE_SURGE_ENDED_SHARE = 0.5  # of the rise is left when the finding ends
 PRESSURE_SURGE_LASTING_S, PRESSURE_SURGE_LASTING_SHARE = 30.0, 0.25
 # The pressure before: its median in this span, this long ago.
 PRESSURE_SURGE_BEFORE_S, PRESSURE_SURGE_BEFORE_AGO_S = 600.0, 60.0
-PRESSURE_SURGE_SURGE_MMHG = 160.0  # where the second grade of hypertension begins
+PRESSURE_SURGE_MMHG = 160.0  # where the second grade of hypertension begins
 PRESSURE_SURGE_RISE_MMHG = 30.0  # over twice the estimate's standard error on rendered signals
 PRESSURE_SURGE_ENDED_SHARE = 0.5  # of the rise is left when the finding ends
 
@@ -188,4 +188,4 @@ RACING_BPM = 170.0  # wide beats at this rate leave too little filling, even wit
 PUMPING_BPM = (35.0, 150.0)  # a rhythm outside these rates explains a lost pulse by itself
 # Without a circulation, reflexes and then the lack of oxygen change the rate within seconds.
 CHANGED_RATE_RATIO, REFLEX_S = 1.35, 20.0
-SAME_RATE_RATIO = 1.25
+SAME_RATE_RATIO = 1.25  # within this factor, two rates are one

@@ -6,14 +6,14 @@ from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.history import History
 from driver_vitals.risk.limits import (
+    PANTING_ALONE_PER_MIN,
+    PANTING_ALONE_S,
     PANTING_BEFORE_AGO_S,
     PANTING_BEFORE_S,
     PANTING_ENDED_PER_MIN,
     PANTING_FAST_PER_MIN,
     PANTING_LASTING_S,
     PANTING_LASTING_SHARE,
-    PANTING_PANTING_PER_MIN,
-    PANTING_PANTING_S,
     PANTING_RISE_FACTOR,
 )
 from driver_vitals.risk.observation import Observation
@@ -53,9 +53,9 @@ class OverBreathing(Rule):
                 f"{per_min:.0f} breaths a minute for {PANTING_LASTING_S:g} s, up from {usual:.0f}"
             )
         elif self._rates.level(
-            PANTING_PANTING_S, share=PANTING_LASTING_SHARE, least_s=0.9 * PANTING_PANTING_S
-        ) >= (PANTING_PANTING_PER_MIN):
-            evidence = f"{per_min:.0f} breaths a minute for {PANTING_PANTING_S / 60:g} min"
+            PANTING_ALONE_S, share=PANTING_LASTING_SHARE, least_s=0.9 * PANTING_ALONE_S
+        ) >= (PANTING_ALONE_PER_MIN):
+            evidence = f"{per_min:.0f} breaths a minute for {PANTING_ALONE_S / 60:g} min"
         else:
             return None
         return Finding(Level.CAUTION, Cause.OVER_BREATHING, evidence, Condition.UNKNOWN)

@@ -11,8 +11,8 @@ from driver_vitals.risk.limits import (
     PRESSURE_SURGE_ENDED_SHARE,
     PRESSURE_SURGE_LASTING_S,
     PRESSURE_SURGE_LASTING_SHARE,
+    PRESSURE_SURGE_MMHG,
     PRESSURE_SURGE_RISE_MMHG,
-    PRESSURE_SURGE_SURGE_MMHG,
 )
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
@@ -42,7 +42,7 @@ class PressureSurge(Rule):
             )
             if not now_mmhg >= self._ended_mmhg:
                 self._finding = None
-            if self._finding is None and now_mmhg >= PRESSURE_SURGE_SURGE_MMHG:
+            if self._finding is None and now_mmhg >= PRESSURE_SURGE_MMHG:
                 self._judge(now_mmhg)
         return self._finding
 

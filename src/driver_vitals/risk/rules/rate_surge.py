@@ -9,12 +9,12 @@ from driver_vitals.risk.history import History
 from driver_vitals.risk.limits import (
     RATE_SURGE_BEFORE_AGO_S,
     RATE_SURGE_BEFORE_S,
+    RATE_SURGE_BPM,
     RATE_SURGE_DOUBLED,
     RATE_SURGE_ENDED_SHARE,
     RATE_SURGE_LASTING_S,
     RATE_SURGE_RISE_BPM,
     RATE_SURGE_RISE_FACTOR,
-    RATE_SURGE_SURGE_BPM,
 )
 from driver_vitals.risk.observation import Observation
 from driver_vitals.risk.rules.interface import Rule
@@ -40,7 +40,7 @@ class RateSurge(Rule):
             rate_bpm = self._rates.level(RATE_SURGE_LASTING_S)
             if not rate_bpm >= self._ended_bpm:
                 self._finding = None
-            if self._finding is None and rate_bpm >= RATE_SURGE_SURGE_BPM:
+            if self._finding is None and rate_bpm >= RATE_SURGE_BPM:
                 self._judge(rate_bpm)
         return self._finding
 

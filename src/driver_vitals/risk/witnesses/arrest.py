@@ -3,10 +3,10 @@
 from math import inf, nan
 
 from driver_vitals.biosignals.sources.events import PulseSource, SourceKind, SourceState
+from driver_vitals.risk import limits
 from driver_vitals.risk.events import Cause, Condition, Level
 from driver_vitals.risk.findings import Finding
 from driver_vitals.risk.settings import RiskSettings
-from driver_vitals.risk.witnesses import limits
 from driver_vitals.risk.witnesses.testimony import Testimony, electrical, mechanical, named
 
 

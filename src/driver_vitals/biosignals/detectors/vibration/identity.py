@@ -73,7 +73,7 @@ class Identity:
     def hear(self, power: Floats) -> None:
         """Take each band's power over the last seconds, in all of which the rhythm went on."""
         self._latest = power
-        self.has_grown_louder = np.count_nonzero(power > self._louder) > 1
+        self.has_grown_louder = bool(np.count_nonzero(power > self._louder) > 1)
         self._quietest = np.minimum(QUIETEST_GROWTH * self._quietest, power)
 
     def adopt(self, traits: Traits, likeness: float, beats: int) -> bool:
