@@ -6,7 +6,7 @@ CLEAN := env -u ROS_DISTRO -u AMENT_PREFIX_PATH -u CMAKE_PREFIX_PATH -u PYTHONPA
 INSTALLED := .venv/installed
 TOOLS := .venv/tools-installed
 
-.PHONY: demo test lint endurance config install
+.PHONY: demo test lint docs endurance config install
 
 demo: $(INSTALLED)
 	@$(CLEAN) .venv/bin/driver-vitals demo $(ARGS)
@@ -19,6 +19,9 @@ lint: $(TOOLS)
 	.venv/bin/ruff format --check .
 	$(CLEAN) .venv/bin/mypy
 	$(CLEAN) .venv/bin/lint-imports --no-cache
+
+docs: $(TOOLS)
+	$(CLEAN) .venv/bin/mkdocs build --strict
 
 endurance: $(TOOLS)
 	$(CLEAN) .venv/bin/python benchmarks/endurance.py $(ARGS)
