@@ -1,13 +1,16 @@
 """A long drive through the live graph that ends in a collapse: `make endurance`.
 
+The driver steers and wears a chest strap, and every few minutes a sound comes and goes.
 Exits with 1 after a lost block or tick, a false stop or a missed collapse. Memory is not judged.
 """
 
 import argparse
+import json
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -26,14 +29,26 @@ AFTER_COLLAPSE_S = 60
 SETTLED = 0.25
 # However slow the machine, the script ends.
 SLOWEST_SPEED, START_S = 10, 300
+SOUNDS = ("engine", "music", "wipers", "rain", "road_joints", "speech")
+SOUND_EVERY_S, SOUND_S = 240, 30
+
+
+def write_scenario(path: Path, collapse_s: float) -> None:
+    starts_s = range(SOUND_EVERY_S // 2, round(collapse_s) - SOUND_S, SOUND_EVERY_S)
+    events: list[dict[str, Any]] = [
+        {"kind": kind, "at_s": at_s, "duration_s": SOUND_S}
+        for kind, at_s in zip(cycle(SOUNDS), starts_s)
+    ]
+    events.append({"kind": "ventricular_fibrillation", "at_s": collapse_s})
+    duration_s = collapse_s + AFTER_COLLAPSE_S
+    path.write_text(json.dumps({"onset_s": 0, "duration_s": duration_s, "events": events}))
 
 
 def start(graph: Graph, collapse_s: float) -> None:
-    options = {"scenario": "ventricular_fibrillation", "speed": str(SPEED), "cuff": "120/80"}
+    write_scenario(scenario := graph.folder / "endurance.yaml", collapse_s)
+    options = {"scenario": str(scenario), "speed": str(SPEED), "cuff": "120/80"}
     plan = make_plan("simulation", options | {"dashboard": "false"}, graph.folder)
-    plan.nodes["virtual_driver"].update(
-        model="heart", onset_s=collapse_s, duration_s=collapse_s + AFTER_COLLAPSE_S
-    )
+    plan.nodes["virtual_driver"].update(model="heart", strap=True)
     driver = plan.nodes.pop("virtual_driver")
     for name, parameters in plan.nodes.items():
         graph.start(name, **parameters)

@@ -89,7 +89,7 @@ def _with_shares(path: Path, table: TrendTable, spec: ModelSpec) -> tuple[TrendT
     values = np.column_stack([table.columns.get(name, unknown) for name in VITALS])
     count = spec.rows + USUAL_ROWS + _oldest_rows(spec)
     rows = on_grid(table.time_s, plausible(VITALS, values), spec.step_s, count)
-    kept = np.isfinite(rows).any(axis=1)
+    kept = np.asarray(np.isfinite(rows).any(axis=1))
     kept[-1] = True
     size = rows[:, 1] - rows[:, 2]
     columns = dict(zip(CUFFLESS, cuffless_rows(rows[:, 0], size)[kept].T, strict=True))

@@ -153,7 +153,8 @@ class CanPort:
         is_first, self._tried_s = self._tried_s == -inf, now_s
         old, self._bus = self._bus, None
         self.problem = self.problem or f"CAN {self._channel} is being opened"
-        self._opening = opening = Future()
+        opening: Future[can.BusABC] = Future()
+        self._opening = opening
         threading.Thread(target=self._open, args=[old, opening], name="can", daemon=True).start()
         wait([opening], FIRST_WAIT_S if is_first else LATER_WAIT_S)
         error = opening.exception() if opening.done() else None
