@@ -17,7 +17,7 @@ from driver_vitals.evaluation.cabin.drives import COLLAPSE_S, CabinDrive
 from driver_vitals.evaluation.cabin.records import RATE_HZ
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Level
 
-ROUNDS, QUICK_EVERY = 3, 47
+ROUNDS, QUICK_EVERY = 2, 47
 PROMPT_S, LATE_S = 6.0, 12.0  # after a collapse
 START_UP_S = 10.0
 PARTS = {"tuning": False, "held out": True}

@@ -54,6 +54,7 @@ class LostPulse(Rule):
         self._trusts: deque[float] = deque(maxlen=TRUST_BEATS)
         self._clear_s = self._violent_s = 0.0
         self._has_moved = False
+        self._weighed_s, self._doubt = -inf, Cause.NONE
         self._sizes: deque[tuple[float, float]] = deque(maxlen=FADING_BEATS + UNFADED_BEATS)
         self._disturbed_s = -inf
         self._disturbed_first = False
@@ -154,6 +155,15 @@ class LostPulse(Rule):
         ):
             self.finding = _lost(silent_s, "the driver moved, but still rests against the seat")
 
+    def _fading(self) -> Cause:
+        """Why this silence is doubtful, if it is. The signs are read once, while they are fresh."""
+        if self._weighed_s != self._ended_s:
+            self._weighed_s, self._doubt = self._ended_s, Cause.NONE
+            if self._has_faded():
+                is_eased = self._contact.has_shrunk(COUPLED)
+                self._doubt = Cause.PULSE_IN_DOUBT if is_eased else Cause.PULSE_FADING
+        return self._doubt
+
     def _has_faded(self) -> bool:
         """Whether the last beats shrank, though the heart had its usual time to fill."""
         if len(self._sizes) < 2 * FADING_BEATS or self._contact.is_kept(LOOSENED):
@@ -163,7 +173,9 @@ class LostPulse(Rule):
             return False
         usual = median(strengths[:-FADING_BEATS])
         last, latest = EASED_SHARES if self._contact.has_shrunk(COUPLED) else FADED_SHARES
-        return strengths[-1] < last * usual or fmean(strengths[-FADING_BEATS:]) < latest * usual
+        # One weak beat after a whole one is where a sudden arrest cut in.
+        is_sinking = strengths[-1] < last * usual and strengths[-2] < usual
+        return is_sinking or fmean(strengths[-FADING_BEATS:]) < latest * usual
 
     def _quiet_level(self) -> float:
         """Weak or unsure beats may have been partly the road's, and the road can fall silent."""
@@ -176,10 +188,8 @@ class LostPulse(Rule):
             return None
         if self.heard_s > self._ended_s:
             needed_s = max(needed_s + LONE_DELAY_S, self.heard_s - self._ended_s + LONE_AFTER_S)
-        if silent_s >= needed_s and self._has_faded():
+        if silent_s >= needed_s and (cause := self._fading()):
             evidence = f"the pulse faded, and has not been found for {silent_s:.1f} s"
-            is_eased = self._contact.has_shrunk(COUPLED)
-            cause = Cause.PULSE_IN_DOUBT if is_eased else Cause.PULSE_FADING
             return Finding(Level.CAUTION, cause, evidence, Condition.UNKNOWN)
         if silent_s >= needed_s:
             return _lost(silent_s, "no movement came first")

@@ -46,6 +46,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     RIVAL_ODDS,
     SAME_PLACE,
     SILENCE_CHECKS_S,
+    SURE_LIKENESS,
     TONE_RUN_UP,
     TROUBLED,
     UNSETTLED,
@@ -109,7 +110,9 @@ class AdaptiveDetector(Detector):
             return View(clarity * history.quality, noise, history.strength, True, is_clear, rms)
         # The pulse is gone only if the signal, or its gaps, are too quiet to hold it in any shape.
         level = self._level
-        if presence < ABSENT_LLR:
+        # Beats that are not plainly a heart's may owe their envelope to a sound beside them.
+        is_tainted = self._has_foreign and self._identity.likeness < SURE_LIKENESS
+        if presence < ABSENT_LLR and not is_tainted:
             level, is_clear = min(level, 0.5 * math.sqrt(ABSENT_LLR / presence)), True
         is_sure = history.is_proven and self._rival_heard < history.last
         is_visible = is_clear and is_sure and level < history.quiet_size(now)
@@ -207,7 +210,8 @@ class AdaptiveDetector(Detector):
         anchors = pulse.anchors + review.start + shift * history.is_proven
         anchors = anchors[anchors < now - TICK]
         earlier, identity = self._follower, copy(self._identity)
-        is_same = identity.adopt(traits, choice.likeness, len(anchors)) or agreement > RELATED
+        is_same = identity.adopt(traits, choice.likeness, len(anchors), choice.is_related)
+        is_same |= agreement > RELATED
         if not earlier:
             self._start_bands(anchors, review.start, now)
         follower = Follower(self._bands, self.roles.gauge, anchors, pulse.period, now)

@@ -28,7 +28,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     LOUDER_COST,
     LOUDER_RATIO,
     LOUDEST_CHANGE,
-    MACHINE_WANDER_S,
+    MACHINE_LIMITS,
     MICROPHONE_MOST,
     MOVED_LLR,
     NEW_SHARE,
@@ -39,8 +39,8 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     RIVALS,
     ROOM_FOR_A_HEART,
     SOUND_ON_MICROPHONE,
-    SURE_LIKENESS,
     UNLIKE_KINSHIP,
+    UNSURE_LIKENESS,
 )
 from driver_vitals.core.signals import Floats
 
@@ -76,13 +76,15 @@ class Identity:
         self.has_grown_louder = bool(np.count_nonzero(power > self._louder) > 1)
         self._quietest = np.minimum(QUIETEST_GROWTH * self._quietest, power)
 
-    def adopt(self, traits: Traits, likeness: float, beats: int) -> bool:
+    def adopt(self, traits: Traits, likeness: float, beats: int, is_related: bool) -> bool:
         """Follow this rhythm from now on. Returns whether it is the earlier one in a new form."""
         is_same = (
             self._weight > 0 and self.kinship(traits) > 0 and self.likeness > DOUBTFUL_LIKENESS
         )
         self.is_captured = False
-        self._weight = min(self._weight, beats) if is_same else 0.0
+        # Another view of a foreign rhythm is no less foreign.
+        if not is_related:
+            self._weight = min(self._weight, beats) if is_same else 0.0
         self._profile, self._rivals = traits.power, self._rivals if is_same else ()
         self.confirm(traits, likeness, beats)
         return is_same
@@ -94,7 +96,7 @@ class Identity:
         self._profile = self._profile + 0.5 * step * (traits.power - self._profile)
         self.likeness += step * (likeness - self.likeness)
         self._pause = traits.pause.sum()
-        self._is_exact = traits.features["wander"] < math.log(MACHINE_WANDER_S)
+        self._is_exact = all(traits.features[name] < math.log(x) for name, x in MACHINE_LIMITS)
         self._has_room = traits.pause.sum() > ROOM_FOR_A_HEART * traits.power.sum()
 
     def odds(self, traits: Traits, likeness: float, may_be_same: bool, has_moved: bool) -> float:
@@ -125,7 +127,7 @@ class Identity:
 
     def note_neighbour(self, traits: Traits, likeness: float, is_rejected: bool) -> None:
         """Remember a rhythm that goes on beside the followed one."""
-        self._has_glimpsed |= likeness > self.likeness + SURE_LIKENESS
+        self._has_glimpsed |= likeness > UNSURE_LIKENESS
         if is_rejected:
             self._rivals = (traits, *self._rivals[: RIVALS - 1])
 

@@ -49,6 +49,7 @@ from driver_vitals.core.signals import Floats
 class Choice(NamedTuple):
     rhythm: Rhythm
     likeness: float
+    is_related: bool = False  # it keeps step with the followed beats
 
 
 class Review:
@@ -116,7 +117,7 @@ class Review:
                 is_captured |= is_related and history.is_beating(now)
             self.rival_odds = max(self.rival_odds, odds + min(pulse.merit - REAL_MERIT, 0) / 2)
             if is_enough and odds > best_odds and not (is_beside and likeness < UNSURE_LIKENESS):
-                best, best_odds = Choice(rhythm, likeness), odds
+                best, best_odds = Choice(rhythm, likeness, is_related), odds
                 if likeness > SURE_LIKENESS:
                     break
         if ours and is_heard and not is_captured:

@@ -136,8 +136,10 @@ REMNANT_SCORE = 4.1  # standard deviations of the learned waveform; road alone g
 
 # Which rhythm is the heart
 SURE_LIKENESS, UNSURE_LIKENESS = 2.0, 1.0  # no other rhythm is sought; it is reviewed often
-DOUBTFUL_LIKENESS = -1.5  # not believed, if it keeps exact time or a likelier one was glimpsed
-MACHINE_WANDER_S = 0.0022  # of intervals, as measured; only a paced heart is as exact
+DOUBTFUL_LIKENESS = -1.5  # not believed, if as even as a machine or a likelier one was glimpsed
+# A machine's intervals, in seconds, and sizes vary less than this, as measured. A paced heart keeps
+# time as well, but breathing changes its size.
+MACHINE_LIMITS = (("wander", 0.0022), ("size_step", 0.06))
 FOREIGN_LIKENESS = -4.0  # not believed if a heart could hide under it; hearts seldom score so
 ROOM_FOR_A_HEART = 0.01  # share of the rhythm's power that the rest must have for that
 LIKENESS_MEMORY_BEATS = 30  # one look errs by about 2
