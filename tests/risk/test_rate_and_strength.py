@@ -90,8 +90,11 @@ def test_a_fall_to_three_quarters_is_within_what_people_do(driver):
     assert driver.beats(15, strength=0.72).levels == {Level.NORMAL}
 
 
-def test_a_pulse_that_shrinks_over_some_beats_is_doubtful_for_a_while(driver):
-    alert = driver.beats(4, strength=(0.9, 0.5)).beats(10, strength=0.5).now
-    assert (alert.level, alert.cause) == (Level.CAUTION, Cause.PULSE_FADING)
-    assert driver.beats(40, strength=0.5).now.cause is not Cause.PULSE_FADING
+@pytest.mark.parametrize(
+    ("left", "cause"), [(0.5, Cause.PULSE_IN_DOUBT), (0.3, Cause.PULSE_FADING)]
+)
+def test_a_pulse_that_shrinks_over_some_beats_is_doubtful_for_a_while(driver, left, cause):
+    alert = driver.beats(4, strength=(0.9, left)).beats(12, strength=left).now
+    assert (alert.level, alert.cause) == (Level.CAUTION, cause)
+    assert driver.beats(40, strength=left).now.cause is not cause
     assert not driver.dangers

@@ -11,6 +11,7 @@ from driver_vitals.risk.limits import (
     BEFORE_S,
     CLEAR,
     FADED_S,
+    FADING_SHARE,
     FEWEST_BEFORE,
     FEWEST_NOW,
     FULL_STRENGTH,
@@ -100,11 +101,11 @@ class CollapsingPulse(Rule):
             if share > UNUSUAL_SHARE:
                 return None
             evidence = f"the pulse has shrunk to {share:.0%} of its size"
-            if _noise(self._recent) < _noise(self._before):
-                evidence += ", and the noise with it"
-                return Finding(Level.CAUTION, Cause.PULSE_IN_DOUBT, evidence, Condition.UNKNOWN)
-            if not self._was_abrupt(healthy):
-                return Finding(Level.CAUTION, Cause.PULSE_FADING, evidence, Condition.UNKNOWN)
+            is_alone = _noise(self._recent) >= _noise(self._before)
+            if not (is_alone and self._was_abrupt(healthy)):
+                is_grave = is_alone and share < FADING_SHARE
+                cause = Cause.PULSE_FADING if is_grave else Cause.PULSE_IN_DOUBT
+                return Finding(Level.CAUTION, cause, evidence, Condition.UNKNOWN)
         evidence = f"the pulse fell at once to {share:.0%} of its size, with no movement"
         return Finding(
             Level.DANGER, Cause.PULSE_COLLAPSING, evidence, Condition.ACUTE_HEART_FAILURE

@@ -133,7 +133,8 @@ def _without_hum(values: Floats, rate_hz: float, mains_hz: float) -> Floats:
 def _beats_s(signal: SignalBlock) -> Floats:
     """The beats that the monitor would find, or none if they are too few to be a pulse."""
     events = Extractor().process(signal)
-    beats_s = np.array([e.time_s for e in events if isinstance(e, Beat) and e.quality > 0.5])
+    # A tap on the sensor is unlike a heart, and so doubtful, but it shows that the sensor hears.
+    beats_s = np.array([e.time_s for e in events if isinstance(e, Beat) and e.quality >= 0.4])
     is_pulse = len(beats_s) >= 4 and len(beats_s) * np.median(np.diff(beats_s)) > 0.4 * signal.end_s
     return beats_s if is_pulse else np.empty(0)
 

@@ -103,9 +103,9 @@ class Canceller:
         """Of these samples, in the body channel that lacks the fewest."""
         return float(np.isfinite(self._stretch(start, stop)[: self._bodies]).mean(axis=1).max())
 
-    def body_and_microphone(self, start: int, stop: int) -> Floats:
-        """The first body channel and the first reference, as they were heard."""
-        return self._stretch(start - self.delay, stop - self.delay)[[0, self._bodies]]
+    def body_and_microphone(self, body: int, start: int, stop: int) -> Floats:
+        """One body channel and the first reference, as they were heard."""
+        return self._stretch(start - self.delay, stop - self.delay)[[body, self._bodies]]
 
     def _uncleaned(self, start: int, stop: int) -> Floats:
         return self._stretch(start - self.delay, stop - self.delay)[: self._bodies].copy()

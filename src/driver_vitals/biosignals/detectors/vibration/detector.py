@@ -105,7 +105,8 @@ class AdaptiveDetector(Detector):
             is_calm = now - history.moved > (RECENT_TICKS + 2) * TICK
             is_calm &= now - history.last < history.interval + DECIDED
             if is_calm and history.quality > 0.7 and now % _HEARING_STEP == 0:
-                self._identity.hear(self._bands.recent[:, :BANDS].sum(axis=0) / RECENT_TICKS)
+                powers = self._bands.recent.sum(axis=0).reshape(-1, BANDS) / RECENT_TICKS
+                self._identity.hear(powers[self._identity.channel])
             rms = rms if history.quality > 0.5 and history.is_proven else 0.0
             return View(clarity * history.quality, noise, history.strength, True, is_clear, rms)
         # The pulse is gone only if the signal, or its gaps, are too quiet to hold it in any shape.

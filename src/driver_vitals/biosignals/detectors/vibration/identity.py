@@ -39,6 +39,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     RIVALS,
     ROOM_FOR_A_HEART,
     SOUND_ON_MICROPHONE,
+    TAKEOVER_LLR,
     UNLIKE_KINSHIP,
     UNSURE_LIKENESS,
 )
@@ -54,7 +55,7 @@ class Identity:
         self.is_captured = False  # the tracker has slid onto a foreign rhythm
         self.has_grown_louder = False  # since the last review
         self._pause, self._louder = 0.0, np.full(BANDS, np.inf)
-        self._profile = np.ones(BANDS)
+        self.channel, self._profile = 0, np.ones(BANDS)
         self._rivals: tuple[
             Traits, ...
         ] = ()  # heard beside the followed rhythm, and less like a heart
@@ -65,6 +66,12 @@ class Identity:
         """It is unlike a heart, and what else is heard is loud enough to hold one."""
         limit = DOUBTFUL_LIKENESS if self._has_glimpsed or self._is_exact else FOREIGN_LIKENESS
         return self.is_captured or (self.likeness < limit and self._has_room)
+
+    def listen_to(self, channel: int) -> None:
+        """What was learned of spectra holds for one channel only."""
+        if channel != self.channel:
+            self.channel, self._weight, self._rivals = channel, 0.0, ()
+            self._quietest, self._latest = np.full(BANDS, np.inf), np.zeros(BANDS)
 
     def note_review(self) -> None:
         self._louder = np.where(self._latest > 0, LOUDER_RATIO * self._latest, np.inf)
@@ -93,24 +100,38 @@ class Identity:
         """Take a new look at the rhythm that is followed."""
         self._weight = min(self._weight + beats, LIKENESS_MEMORY_BEATS)
         step = min(beats / self._weight, 1.0)
-        self._profile = self._profile + 0.5 * step * (traits.power - self._profile)
+        self._profile = self._profile + (0.5 * step if step < 1 else 1.0) * (
+            traits.power - self._profile
+        )
         self.likeness += step * (likeness - self.likeness)
         self._pause = traits.pause.sum()
         self._is_exact = all(traits.features[name] < math.log(x) for name, x in MACHINE_LIMITS)
         self._has_room = traits.pause.sum() > ROOM_FOR_A_HEART * traits.power.sum()
 
-    def odds(self, traits: Traits, likeness: float, may_be_same: bool, has_moved: bool) -> float:
-        """That another rhythm is the heart: the followed one never was, or it has changed."""
+    def odds(
+        self,
+        traits: Traits,
+        likeness: float,
+        may_be_same: bool,
+        has_moved: bool,
+        took_over: bool = False,
+    ) -> float:
+        """That another rhythm is the heart: the followed one never was, or it has changed.
+
+        `took_over` says that the followed one has ended, and this one goes on in its tempo.
+        """
         is_new = not self._fits(traits, self._quietest)
         never_was = -self.likeness + (NEWCOMER_LLR if is_new else 0.0)
         if not may_be_same:
             return likeness + never_was
         changed = self.kinship(traits) + CHANGE_LLR
-        if has_moved:
-            changed = max(changed, MOVED_LLR)
+        if has_moved or took_over:
+            changed = max(changed, MOVED_LLR) + TAKEOVER_LLR * took_over
         louder = math.log(traits.power.sum() / self._profile.sum() / LOUDEST_CHANGE)
         changed -= LOUDER_COST * max(louder, 0.0)
-        if is_new and self._fits(traits, self._latest):  # both were heard side by side
+        if (
+            is_new and not took_over and self._fits(traits, self._latest)
+        ):  # both were heard side by side
             changed += NEWCOMER_LLR
         changed -= max((self._rival_llr(rival, traits) for rival in self._rivals), default=0.0)
         return likeness + float(np.logaddexp(never_was, changed))
@@ -125,9 +146,11 @@ class Identity:
         """Whether all else has shrunk with this rhythm, as when the gain is turned down."""
         return bool(traits.pause.sum() < FALLEN_FLOOR * self._pause)
 
-    def note_neighbour(self, traits: Traits, likeness: float, is_rejected: bool) -> None:
+    def note_neighbour(
+        self, traits: Traits, likeness: float, is_real: bool, is_rejected: bool
+    ) -> None:
         """Remember a rhythm that goes on beside the followed one."""
-        self._has_glimpsed |= likeness > UNSURE_LIKENESS
+        self._has_glimpsed |= likeness > UNSURE_LIKENESS and is_real
         if is_rejected:
             self._rivals = (traits, *self._rivals[: RIVALS - 1])
 

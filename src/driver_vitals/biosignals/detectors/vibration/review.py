@@ -39,6 +39,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     REAL_MERIT,
     SAME_PLACE,
     SURE_LIKENESS,
+    TEMPO_KEPT,
     TONE_RUN_UP,
     UNSETTLED,
     UNSURE_LIKENESS,
@@ -87,6 +88,7 @@ class Review:
         is_heard = held is not None and held.merit > PRESENT_MERIT
         self.is_present = held is not None and is_heard and self._goes_on(held)
         is_captured = False
+        identity.listen_to(self._search.channel)
         has_moved = now - history.moved < UNSETTLED or now - history.last > FORGOTTEN
         sure = SURE_LIKENESS * (2 if now - history.locked < FIRST_LOOKS else 1)
         searches = 1 if self.is_present and identity.likeness > sure else 2 + identity.is_doubtful
@@ -108,10 +110,14 @@ class Review:
             ):
                 continue
             likeness = self._likeness(self._search, rhythm)
-            odds = identity.odds(rhythm.traits, likeness, not is_beside, has_moved)
+            is_in_tempo = abs(math.log(pulse.period / history.interval)) < TEMPO_KEPT
+            took_over = is_in_tempo and not history.is_beating(now)
+            odds = identity.odds(rhythm.traits, likeness, not is_beside, has_moved, took_over)
             is_enough = pulse.merit > self._needed(rhythm, likeness, True) - min(max(odds, 0), 4)
             if is_beside:
-                identity.note_neighbour(rhythm.traits, likeness, is_rejected=is_enough and odds < 0)
+                identity.note_neighbour(
+                    rhythm.traits, likeness, pulse.merit > LEAST_LOCK_MERIT, is_enough and odds < 0
+                )
             if odds < FOREIGN_ODDS and pulse.merit > LEAST_LOCK_MERIT:
                 self.has_foreign = True
                 is_captured |= is_related and history.is_beating(now)
@@ -136,7 +142,10 @@ class Review:
 
     @cached_property
     def _uncleaned(self) -> list[BandSignals]:
-        return [band_signals(x) for x in self._canceller.body_and_microphone(self.start, self.now)]
+        return [
+            band_signals(x)
+            for x in self._canceller.body_and_microphone(self._search.channel, self.start, self.now)
+        ]
 
     def _likeness(self, search: RhythmSearch, rhythm: Rhythm) -> float:
         llr = shipped_network().llr(rhythm.traits.features)

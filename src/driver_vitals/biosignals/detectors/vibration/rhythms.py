@@ -30,12 +30,12 @@ class Rhythm(NamedTuple):
 class RhythmSearch:
     def __init__(self, waves: Floats) -> None:
         self._waves = waves
+        self.channel = int(np.isnan(waves).any(axis=1).argmin())  # the first that has no gap
         self._acquisition = Acquisition(waves)
 
     @cached_property
     def signals(self) -> BandSignals:
-        """Of the first channel that is heard throughout, if there is one."""
-        return band_signals(self._waves[np.isnan(self._waves).any(axis=1).argmin()])
+        return band_signals(self._waves[self.channel])
 
     def at(self, anchors: Anchors) -> Rhythm | None:
         """The rhythm that has its beats at these samples."""

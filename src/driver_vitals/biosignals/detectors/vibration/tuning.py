@@ -136,7 +136,7 @@ REMNANT_SCORE = 4.1  # standard deviations of the learned waveform; road alone g
 
 # Which rhythm is the heart
 SURE_LIKENESS, UNSURE_LIKENESS = 2.0, 1.0  # no other rhythm is sought; it is reviewed often
-DOUBTFUL_LIKENESS = -1.5  # not believed, if as even as a machine or a likelier one was glimpsed
+DOUBTFUL_LIKENESS = -2.0  # not believed, if as even as a machine or a likelier one was glimpsed
 # A machine's intervals, in seconds, and sizes vary less than this, as measured. A paced heart keeps
 # time as well, but breathing changes its size.
 MACHINE_LIMITS = (("wander", 0.0022), ("size_step", 0.06))
@@ -148,6 +148,7 @@ CHANGE_ODDS, RIVAL_ODDS = 1.0, -1.5  # another rhythm is taken up; it forbids ca
 FOREIGN_ODDS = -3.0  # a rhythm is foreign, and so are beats that keep step with it
 LOUDER_RATIO = 3.0  # of a band's power since the last search: some new sound calls for another
 CHANGE_LLR, MOVED_LLR = -2.0, -0.5  # that the pulse changes beyond tracking; after a movement
+TEMPO_KEPT, TAKEOVER_LLR = 0.2, 2.0  # log ratio of periods; for a rhythm that so goes on from it
 FORGOTTEN = _samples(40.0)  # after this long a silence, as after a movement
 NEWCOMER_LLR = -4.0  # against a rhythm that was not always there
 FITTING_RATIO, NEW_SHARE = 1.5, 0.25  # it was not, if this share of its power exceeds that ratio
