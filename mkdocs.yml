@@ -106,6 +106,7 @@ nav:
           - docs/validation/simulator.md
       - Model cards:
           - models/heart_likeness.md
+          - models/pulse_ended.md
           - models/hypotension_4min.md
           - models/hypotension_1h.md
           - models/hypotension_cuffless.md

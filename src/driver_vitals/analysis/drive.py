@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from driver_vitals.analysis import drive_report, responses
 from driver_vitals.analysis.event_locked import Trial, heart_rate_series, measure_trials
@@ -71,7 +72,8 @@ def analyze_drive(job: Job, progress: Progress | None = None) -> Result:
 
 
 def _write_results(job: Job, drive: "_Drive", stage: Path, progress: Progress | None) -> Result:
-    summary = drive.run(progress, stage)
+    with threadpool_limits(1):  # the matrices are tiny; more threads would only spin on busy cores
+        summary = drive.run(progress, stage)
     history, end_s = drive.history, summary["duration_s"]
     comparison, trials = None, []
     if job.references:

@@ -40,6 +40,24 @@ def rough_log(value: float) -> float:
     return math.log(2) * float(np.float32(np.int32(bits >> 23)) - 127 + fraction + bend)
 
 
+@kernel
+def ranked(values: Floats, rank: int) -> float:
+    """The value that sorting would put at `rank`. It reorders `values`."""
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, left, right = values[rank], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        low, high = left if right < rank else low, right if rank < left else high
+    return values[rank]
+
+
 @cache
 def spectrum_basis() -> Floats:
     """Tapered cosines and sines that ignore an offset. A line's bin gets its squared amplitude."""

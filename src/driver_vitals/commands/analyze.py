@@ -188,8 +188,11 @@ def _announce(job: Job, result: Result) -> None:
         tqdm.write(f"note: {path} is yours; the results are in {job.folder.name}", sys.stderr)
     for note in summary["notes"]:
         tqdm.write(f"{job.path}: note: {note}", sys.stderr)
+    checks, braking_s = summary["checks"], summary["first_braking_s"]
     tqdm.write(
         f"{job.folder}: {clock(summary['duration_s'])}, {summary['beats']} beats, "
         f"{summary['cautions']} caution, {summary['dangers']} danger, "
         f"unavailable for {clock(summary['unavailable_s'])}"
+        + (f", {checks} check" if checks else "")
+        + (f", braking at {clock(braking_s)}" if braking_s is not None else "")
     )

@@ -5,7 +5,15 @@ from math import inf
 from driver_vitals.biosignals.events import Contact, SignalQuality
 from driver_vitals.risk.events import Cause, Level
 from driver_vitals.risk.findings import Finding
-from driver_vitals.risk.limits import AVAILABLE_AFTER_S, GRACE_S, PROBATION_S, START_UP_S, UNHEARD_S
+from driver_vitals.risk.limits import (
+    AVAILABLE_AFTER_S,
+    GRACE_S,
+    PROBATION_S,
+    RETURN_S,
+    START_UP_S,
+    STRAY_S,
+    UNHEARD_S,
+)
 
 UNAVAILABLE = {
     cause: Finding(Level.UNAVAILABLE, cause, evidence)
@@ -27,17 +35,19 @@ class Availability:
     def __init__(self) -> None:
         self.on_probation = False
         self._searched_s = self._probation_s = 0.0
-        self._good_s = self._bad_s = -inf
+        self._good_s = self._bad_s = self._lost_s = -inf
+        self._is_explained = True
         self._finding: Finding | None = UNAVAILABLE[Cause.WARMING_UP]
 
     def process(
         self, now_s: float, step_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool
     ) -> Finding | None:
         self._time_search(step_s, signal, silent_s, seat_empty)
+        self._watch_return(now_s, signal, silent_s)
         cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(signal, silent_s)
         if cause is None:
             self._good_s = now_s
-            if now_s - self._bad_s >= AVAILABLE_AFTER_S:
+            if now_s - self._bad_s >= AVAILABLE_AFTER_S and now_s - self._lost_s >= RETURN_S:
                 self._finding = None
             return self._finding
         self._bad_s = now_s
@@ -45,6 +55,15 @@ class Availability:
         if is_lasting or cause in _AT_ONCE:
             self._finding = UNAVAILABLE[cause]
         return self._finding
+
+    def _watch_return(self, now_s: float, signal: SignalQuality, silent_s: float) -> None:
+        """A few beats after a silence that nothing explains may be those of any other sound."""
+        if signal.missing or signal.beats_only or silent_s == inf:
+            self._lost_s, self._is_explained = -inf, True
+        elif silent_s < STRAY_S:
+            self._is_explained = False
+        elif not self._is_explained and (silent_s > UNHEARD_S or now_s - self._lost_s < RETURN_S):
+            self._lost_s = now_s
 
     def _time_search(
         self, step_s: float, signal: SignalQuality, silent_s: float, seat_empty: bool

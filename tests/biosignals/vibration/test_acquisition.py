@@ -5,7 +5,7 @@ import pytest
 
 from driver_vitals.biosignals.detectors.vibration.acquisition import Acquisition
 from driver_vitals.biosignals.detectors.vibration.acquisition_schedule import Schedule
-from driver_vitals.biosignals.detectors.vibration.heart_likeness import shipped_network
+from driver_vitals.biosignals.detectors.vibration.network import shipped_network
 from driver_vitals.biosignals.detectors.vibration.rhythms import RhythmSearch, shared_beats
 from driver_vitals.biosignals.detectors.vibration.tuning import FIRST_MERIT
 from support.heartbeats import RATE_HZ, anchors_of, beats_at, knocks, noise
@@ -48,7 +48,7 @@ def test_the_heart_is_found_under_louder_knocks_and_is_the_likelier_heart():
     knocking, heart = RhythmSearch(wave[None]).rhythms(FIRST_MERIT, 2)
     assert knocking.candidate.period / RATE_HZ == pytest.approx(0.61, abs=0.01)
     assert shared_beats(heart.candidate.anchors, anchors_of(rhythm(70))) > 0.8
-    llrs = [shipped_network().llr(x.traits.features) for x in (knocking, heart)]
+    llrs = [shipped_network("heart_likeness").llr(x.traits.features) for x in (knocking, heart)]
     assert llrs[0] < -2 and llrs[1] > llrs[0] + 3
 
 

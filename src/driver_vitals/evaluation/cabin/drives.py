@@ -27,7 +27,7 @@ VIOLENT = ("slump", "convulsion")
 
 _HEART_GAINS, _HEART_DELAYS = (1.0, 0.2, 0.7), (0, 2, 16)  # left, right, lumbar; in samples
 _OWN_NOISE_DB = -20.0  # of each microphone, relative to the road
-_BREATHING = signal.butter(4, 0.7, fs=RATE_HZ, output="sos")
+BREATHING = signal.butter(4, 0.7, fs=RATE_HZ, output="sos")
 _MOVEMENT_S = {"posture_shift": 2.0, "slump": 2.0, "convulsion": 15.0, "gasping": 30.0}
 _LEFT_OF_PULSE = {"slouch": (0.4, 0.7), "easing_off": (0.0, 0.3)}
 
@@ -67,7 +67,7 @@ def render(data: Path, drive: CabinDrive) -> tuple[SignalBlock, Floats]:
     times_s = sample_times(min(DURATION_S, len(whole) / RATE_HZ), RATE_HZ)
     first = random.integers(len(whole) - len(times_s) + 1)
     whole, at_s = whole[first : first + len(times_s)], random.uniform(*EVENT_SPAN_S)
-    breathing = signal.sosfiltfilt(_BREATHING, whole)
+    breathing = signal.sosfiltfilt(BREATHING, whole)
     pulse, end_s = whole - breathing, COLLAPSE_S if drive.collapses else inf
     breathes_s = end_s if drive.event == "gasping" else inf
     body = breathing * switched(times_s, -inf, breathes_s, 1.0) + pulse * (times_s < end_s)

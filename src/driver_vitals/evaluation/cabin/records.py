@@ -16,11 +16,12 @@ IDLING_ROAD = "road_axes/idling_bus_3"
 
 
 def names(data: Path, pattern: str, held_out: bool | None = None) -> list[str]:
-    """Records such as `people/patient_*`. In order of name, every third one is held out."""
-    found = [f"{x.parent.name}/{x.stem}" for x in sorted(data.glob(f"{pattern}.flac"))]
+    """Records such as `people/patient_*`. Of a folder, every third by name is held out."""
+    found = sorted(data.glob(f"{pattern}.flac"))
     if not found:
         raise InputError(f"{data}: no records match {pattern}.flac")
-    return [name for n, name in enumerate(found) if held_out in (None, n % 3 == 2)]
+    aside = sorted(found[0].parent.glob("*.flac"))[2::3]
+    return [f"{x.parent.name}/{x.stem}" for x in found if held_out in (None, x in aside)]
 
 
 def roads(data: Path) -> list[str]:

@@ -16,6 +16,7 @@ from driver_vitals.biosignals.detectors.vibration.beat_sequence import (
     Anchors,
     best_sequence,
     irregularity,
+    median_interval,
 )
 from driver_vitals.biosignals.detectors.vibration.filter_bank import Singles
 from driver_vitals.biosignals.detectors.vibration.likelihood import (
@@ -28,6 +29,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     BEAT_COST,
     CHANGE_DOUBT,
     GUESS_COST,
+    HOPELESS_BY_ROUND,
     KEPT_BY_ROUND,
     KEPT_GUESSES,
     LIMP_DOUBT,
@@ -66,10 +68,10 @@ class Acquisition:
         pulses = []
         for period in _PERIODS:
             pulses += _best((self._through(score, period) for score in scores), KEPT_GUESSES)
-        for kept in KEPT_BY_ROUND:
+        for kept, hopeless in zip(KEPT_BY_ROUND, HOPELESS_BY_ROUND, strict=True):
             pulses = _best(map(self._improve, _best(pulses, kept)), kept)
-        if not pulses:
-            return None
+            if not pulses or pulses[0].merit < hopeless:
+                return pulses[0] if pulses else None
         rivals = map(self._improve, _best(self._rivals(pulses[0]), 2))
         return _best([pulses[0], self._improve(pulses[0]), *rivals], 1)[0]
 
@@ -87,14 +89,12 @@ class Acquisition:
             evidence += window.pause_evidence(anchors) - cost - BEAT_COST * len(anchors)
             trust = 1 - CHANGE_DOUBT * change - LIMP_DOUBT * limp
             trust *= 1 - SCATTER_DOUBT * window.scatter(anchors)
-            if _period(anchors) < _LONGEST_HALF:
+            if (period := median_interval(anchors)) < _LONGEST_HALF:
                 trust *= 1 - ALTERNATION_DOUBT * alternation(
                     window.white, window.share, anchors, window.end
                 )
             merit = min(evidence, trust * evidence)
-            self._scored[key] = Candidate(
-                anchors, _period(anchors), evidence, merit, weights, offsets
-            )
+            self._scored[key] = Candidate(anchors, period, evidence, merit, weights, offsets)
         return self._scored[key]
 
     def _through(self, scores: Floats, period: float) -> Candidate | None:
@@ -102,7 +102,7 @@ class Acquisition:
         anchors = best_sequence(scores, period, window.start, window.stop)
         if len(anchors) < _FEWEST_BEATS:
             return None
-        return self.scored(anchors + window.first_sound(anchors, _period(anchors)))
+        return self.scored(anchors + window.first_sound(anchors, median_interval(anchors)))
 
     def _scores(self, pulse: Candidate, period: float) -> Floats:
         window, room = self._window, int(_ROOM * period)
@@ -124,11 +124,6 @@ class Acquisition:
             yield self.scored(np.array(firsts))
         if (half := pulse.period / 2) > SHORTEST:
             yield self._through(self._scores(pulse, half), half)
-
-
-def _period(anchors: Anchors) -> float:
-    intervals = np.sort(anchors[1:] - anchors[:-1])
-    return float(intervals[len(intervals) // 2])
 
 
 def _best(pulses: Iterable[Candidate | None], count: int) -> list[Candidate]:

@@ -4,6 +4,8 @@ A search costs as much as following a pulse for half a minute, so one that is fo
 reviewed ever more seldom.
 """
 
+import math
+
 from driver_vitals.biosignals.detectors.vibration.tuning import (
     EAGER_S,
     EARLY_S,
@@ -16,6 +18,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     LONG_SPAN_MERIT,
     MOST_PATIENCE_LOST_S,
     MOST_PATIENCE_S,
+    NEWS_S,
     PATIENCE_GROWTH,
     PATIENCE_S,
     POSTPONED_S,
@@ -38,6 +41,7 @@ class Schedule:
         self._due = FIRST_SEARCH_S * RATE_HZ
         self._last = self._searches = 0
         self._since = 0.0  # when the last pulse was heard or the driver moved
+        self._moved = -math.inf
         self._review_s, self._patience_s = FIRST_REVIEW_S, PATIENCE_S
 
     def span(
@@ -50,9 +54,12 @@ class Schedule:
         is_faint: bool = False,
     ) -> int:
         """The length of the stretch to search now, or 0. `still` samples have had no movement."""
-        self._since = (
-            now if is_locked and not (is_lost and is_faint) else max(self._since, now - still)
-        )
+        moved = now - still
+        if is_locked and not (is_lost and is_faint):
+            self._since = now
+        elif is_locked or moved - self._moved > NEWS_S * RATE_HZ:
+            self._since = max(self._since, moved)
+        self._moved = moved
         if not is_locked and still < FIRST_SEARCH_S * RATE_HZ:  # somebody may have sat down
             self._due = min(self._due, now + self._step_s(now) * RATE_HZ)
         if now < self._due:

@@ -38,6 +38,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     VALLEY_SHARE,
 )
 from driver_vitals.biosignals.detectors.vibration.whitening import whitened
+from driver_vitals.biosignals.numerics import ranked
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
@@ -119,31 +120,51 @@ class AcquisitionWindow:
 
     def scatter(self, anchors: Anchors) -> float:
         """By how much the beats differ in size, from 0 to 1."""
-        sizes, quarter = np.sort(self._sizes[anchors]), len(anchors) // 4
-        return float(1 - sizes[quarter] / (sizes[-1 - quarter] + LEAST_POWER))
+        return _scatter(self._sizes, anchors)
 
     def first_sound(self, anchors: Anchors, period: float) -> int:
         """The offset from the anchors to the loudest moment of a beat or, where that is the
         second heart sound, to the first."""
-        reach = int(period / 2)
-        profile = _profile(self._loudness, anchors, reach + SYSTOLE[1], reach)
-        peak = SYSTOLE[1] + int(profile[SYSTOLE[1] :].argmax())
-        low, high = peak - int(min(SYSTOLE[1], SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
-        if high <= low:
-            return peak - reach - SYSTOLE[1]
-        first = low + int(profile[low:high].argmax())
-        treble = _profile(self._high_loudness, anchors, reach + SYSTOLE[1], reach)
-        treble /= np.maximum(profile, LEAST_POWER)
-        if (
-            first > low
-            and profile[first] > FIRST_SOUND_SHARE * profile[peak]
-            and profile[first:peak].min() < VALLEY_SHARE * profile[first]
-            and treble[peak] > HIGH_SHARE
-            # Where systole and diastole are alike in length, the first sound is the deeper one.
-            and (peak - first < PLAIN_SYSTOLE_SHARE * period or treble[first] < treble[peak])
-        ):
-            peak = first
-        return peak - reach - SYSTOLE[1]
+        return _first_sound(self._loudness, self._high_loudness, anchors, period)
+
+
+@kernel
+def _scatter(sizes: Floats, anchors: Anchors) -> float:
+    own, quarter = np.empty(len(anchors)), len(anchors) // 4
+    for beat in range(len(anchors)):
+        own[beat] = sizes[anchors[beat]]
+    return 1 - ranked(own, quarter) / (ranked(own, len(own) - 1 - quarter) + LEAST_POWER)
+
+
+@kernel
+def _first_sound(loudness: Floats, high_loudness: Floats, anchors: Anchors, period: float) -> int:
+    reach = int(period / 2)
+    profile = _profile(loudness, anchors, reach + SYSTOLE[1], reach)
+    peak = _highest(profile, SYSTOLE[1], len(profile))
+    low, high = peak - int(min(SYSTOLE[1], SYSTOLE_SHARE * period)), peak - SYSTOLE[0]
+    first = valley = _highest(profile, low, high)
+    for at in range(first, peak):
+        valley = at if profile[at] < profile[valley] else valley
+    if (
+        first > low
+        and profile[first] > FIRST_SOUND_SHARE * profile[peak]
+        and profile[valley] < VALLEY_SHARE * profile[first]
+    ):
+        treble = _profile(high_loudness, anchors, reach + SYSTOLE[1], reach)
+        at_first = treble[first] / max(profile[first], LEAST_POWER)
+        at_peak = treble[peak] / max(profile[peak], LEAST_POWER)
+        # Where systole and diastole are alike in length, the first sound is the deeper one.
+        is_earlier = peak - first < PLAIN_SYSTOLE_SHARE * period or at_first < at_peak
+        peak = first if at_peak > HIGH_SHARE and is_earlier else peak
+    return peak - reach - SYSTOLE[1]
+
+
+@kernel
+def _highest(values: Floats, start: int, stop: int) -> int:
+    best = start
+    for at in range(start, stop):
+        best = at if values[at] > values[best] else best
+    return best
 
 
 @kernel
@@ -179,18 +200,16 @@ def _loud_cells(power: Floats, anchors: Anchors) -> NDArray[np.bool_]:
     return cells
 
 
+@kernel
 def _profile(loudness: Floats, anchors: Anchors, before: int, after: int) -> Floats:
     """The beats' summed loudness round their anchors, above its median."""
-    total = _summed_round(loudness, anchors, before, after)
-    return total - np.sort(total)[len(total) // 2]
-
-
-@kernel
-def _summed_round(values: Floats, anchors: Anchors, before: int, after: int) -> Floats:
     total = np.zeros(before + after)
     for anchor in anchors:
         for n in range(len(total)):
-            total[n] += values[min(max(anchor - before + n, 0), len(values) - 1)]
+            total[n] += loudness[min(max(anchor - before + n, 0), len(loudness) - 1)]
+    median = ranked(total.copy(), len(total) // 2)
+    for n in range(len(total)):
+        total[n] -= median
     return total
 
 

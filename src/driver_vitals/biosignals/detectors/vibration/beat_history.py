@@ -25,6 +25,11 @@ class BeatHistory:
         self.trouble, self.sure = 0.0, 0
         self.is_proven = False
 
+    @property
+    def is_trusted(self) -> bool:
+        """A template can show that the pulse is gone only once it has found that pulse."""
+        return self.is_proven and self.sure >= SETTLING_BEATS
+
     def add(self, beat: TrackedBeat) -> None:
         interval, self.last = min(beat.at - self.last, LONGEST), beat.at
         self.anchors.append(round(beat.at))

@@ -12,6 +12,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     DEAREST_CHANGE,
     INTERVAL_SPAN,
 )
+from driver_vitals.biosignals.numerics import ranked
 from driver_vitals.biosignals.resampling import RATE_HZ
 from driver_vitals.core.jit import kernel
 from driver_vitals.core.signals import Floats
@@ -39,6 +40,14 @@ def neighbours(anchors: Anchors, beat: int) -> tuple[int, int]:
     """The intervals before and after a beat; at either end, the one that there is."""
     before, after = max(beat, 1), min(beat + 1, len(anchors) - 1)
     return anchors[before] - anchors[before - 1], anchors[after] - anchors[after - 1]
+
+
+@kernel
+def median_interval(anchors: Anchors) -> float:
+    intervals = np.empty(len(anchors) - 1)
+    for n in range(len(intervals)):
+        intervals[n] = anchors[n + 1] - anchors[n]
+    return ranked(intervals, len(intervals) // 2)
 
 
 @kernel

@@ -30,6 +30,7 @@ from driver_vitals.biosignals.detectors.vibration.filter_bank import (
 from driver_vitals.biosignals.detectors.vibration.follower import Follower, TrackedBeat
 from driver_vitals.biosignals.detectors.vibration.identity import Identity
 from driver_vitals.biosignals.detectors.vibration.review import Choice, Review
+from driver_vitals.biosignals.detectors.vibration.silence import Silence
 from driver_vitals.biosignals.detectors.vibration.tones import ToneRemover
 from driver_vitals.biosignals.detectors.vibration.tuning import (
     ABSENT_LLR,
@@ -39,7 +40,11 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     DECIDED,
     DISPROOF_LLR,
     DOUBTFUL_LIKENESS,
+    EMPTY_LEVEL,
+    ENDED_LEVEL,
+    ENDED_LLR,
     FAINTEST,
+    HIDDEN_LLR,
     PROBATION,
     QUIET,
     RELATED,
@@ -67,9 +72,9 @@ class AdaptiveDetector(Detector):
         self._bands, self._tones = new_bands(roles.bodies), ToneRemover(roles.bodies)
         self._follower: Follower | None = None
         self._schedule, self._history, self._identity = Schedule(), BeatHistory(), Identity()
-        self._rival_heard = (
-            -math.inf
-        )  # when the latest search of a silence found what may be a pulse
+        self.silence = Silence()
+        self._rival_heard = -math.inf  # when a search of the silence found what may be a pulse
+        self._rival_odds = -math.inf  # of the likeliest other rhythm in the latest review
         self._level = 1.0  # of all that is heard in the present silence
         self._is_confirmed = False  # the latest review found the followed rhythm
         self._has_foreign = False  # and another beside it
@@ -98,8 +103,11 @@ class AdaptiveDetector(Detector):
         history = self._history
         evidence, noise, self._level, rms = follower.close_tick(now)
         presence = follower.presence_llr(now, history.last)
+        is_due = self.silence.process(now, history.is_beating(now), history.moved)
         if self._identity.is_doubtful:
             return View(pulse_level=1.0)
+        if is_due and history.is_trusted:
+            self.silence.weigh(now, follower, self._context(now, evidence, presence))
         clarity, is_clear = evidence / (evidence + CLEAR_LLR), evidence > CLEAR_LLR
         if history.is_beating(now):
             is_calm = now - history.moved > (RECENT_TICKS + 2) * TICK
@@ -109,15 +117,35 @@ class AdaptiveDetector(Detector):
                 self._identity.hear(powers[self._identity.channel])
             rms = rms if history.quality > 0.5 and history.is_proven else 0.0
             return View(clarity * history.quality, noise, history.strength, True, is_clear, rms)
-        # The pulse is gone only if the signal, or its gaps, are too quiet to hold it in any shape.
-        level = self._level
+        level, is_visible = self._left_of_pulse(now, presence, is_clear)
+        return View(clarity * max(0.0, 1 - level**2), noise, level, True, is_visible)
+
+    def _context(self, now: int, evidence: float, presence: float) -> dict[str, float]:
+        """Bounded, so that the network meets nothing far beyond its training."""
+        return {
+            "presence": max(presence, 4 * ABSENT_LLR),
+            "level": math.log(min(max(self._level, 0.1), 10)),
+            "clarity": math.log(min(max(evidence, 1), 1000)),
+            "likeness": min(max(self._identity.likeness, -5), 8),
+            "rival": min(max(self._rival_odds, -6), 6),
+            "foreign": self._has_foreign,
+            "age": math.log(min((now - self._history.locked) / RATE_HZ + 1, 30)),
+            "channels": self.roles.bodies,
+        }
+
+    def _left_of_pulse(self, now: int, presence: float, is_clear: bool) -> tuple[float, bool]:
+        """The largest pulse that a silence could hold, and whether that shows it to be gone."""
+        history, level = self._history, self._level
         # Beats that are not plainly a heart's may owe their envelope to a sound beside them.
         is_tainted = self._has_foreign and self._identity.likeness < SURE_LIKENESS
         if presence < ABSENT_LLR and not is_tainted:
             level, is_clear = min(level, 0.5 * math.sqrt(ABSENT_LLR / presence)), True
-        is_sure = history.is_proven and self._rival_heard < history.last
-        is_visible = is_clear and is_sure and level < history.quiet_size(now)
-        return View(clarity * max(0.0, 1 - level**2), noise, level, True, is_visible)
+        if self.silence.llr > ENDED_LLR:
+            level, is_clear = min(level, ENDED_LEVEL), True
+        elif self.silence.llr < HIDDEN_LLR and self._level > EMPTY_LEVEL:
+            is_clear = False
+        is_sure = history.is_trusted and self._rival_heard < history.last
+        return level, is_clear and is_sure and level < history.quiet_size(now)
 
     def _published(self, tracked: list[TrackedBeat]) -> list[DetectedBeat]:
         beats, history = [], self._history
@@ -128,14 +156,15 @@ class AdaptiveDetector(Detector):
             if beat.at < history.moved - TICK or math.isnan(beat.strength):
                 beat = beat._replace(quality=min(beat.quality, _DOUBTFUL))
             history.add(beat)
+            if self._identity.is_doubtful:
+                beat = beat._replace(quality=min(beat.quality, _DOUBTFUL))
+            self.silence.add(beat)
             is_known = beat.is_linked and interval <= LONGEST and not self._is_new
             self._is_new = False
             found = DetectedBeat(
                 at=beat.at - DELAY - self._canceller.delay,
                 interval_s=interval / RATE_HZ if is_known else math.nan,
-                quality=min(beat.quality, _DOUBTFUL)
-                if self._identity.is_doubtful
-                else beat.quality,
+                quality=beat.quality,
                 strength=beat.strength,
                 amplitude=beat.amplitude,
                 amplitude_noise=beat.amplitude_noise,
@@ -161,7 +190,7 @@ class AdaptiveDetector(Detector):
                 review.better_choice(history, self._identity) if follower else review.first_choice()
             )
             held, self._is_confirmed = review.held, review.is_present
-            self._has_foreign = review.has_foreign
+            self._has_foreign, self._rival_odds = review.has_foreign, review.rival_odds
             self._identity.note_review()
             if follower and (is_check or silence > SILENCE_CHECKS_S[-1] * RATE_HZ):
                 is_heard = review.rival_odds > RIVAL_ODDS or (
@@ -222,6 +251,7 @@ class AdaptiveDetector(Detector):
         if follower.is_empty or follower.scale < FAINTEST:
             return None
         self._follower, self._identity, self._is_new = follower, identity, True
+        self.silence.llr = math.nan
         history.interval, history.trouble, self._is_confirmed = pulse.period, 0.0, True
         beats = follower.catch_up(anchors, now)
         # The first pulse is told in full. Later, a beat is told in time or not at all.

@@ -35,6 +35,7 @@ from driver_vitals.biosignals.detectors.vibration.matched_filter import (
     refined,
     weigh,
 )
+from driver_vitals.biosignals.detectors.vibration.silence_traits import silence_traits
 from driver_vitals.biosignals.detectors.vibration.template import SUM_PLANES, estimate
 from driver_vitals.biosignals.detectors.vibration.tracker import STEP, Tracker
 from driver_vitals.biosignals.detectors.vibration.tuning import (
@@ -200,6 +201,10 @@ class Follower:
     def presence_llr(self, now: int, last: float) -> float:
         """That the pulse has gone on since the beat at `last`. Call it at each tick."""
         return self._absence.process(now, last, self._period)
+
+    def silence_traits(self, anchors: Anchors, now: int) -> dict[str, float] | None:
+        traits = silence_traits(self._bands, self._model, anchors, self._period, now)
+        return traits and traits | {"beat_llr": math.log1p(self._typical)}
 
     def has_remnant(self, start: int, stop: int) -> bool:
         """Whether the learned waveform is still there, however small."""

@@ -56,9 +56,7 @@ class Identity:
         self.has_grown_louder = False  # since the last review
         self._pause, self._louder = 0.0, np.full(BANDS, np.inf)
         self.channel, self._profile = 0, np.ones(BANDS)
-        self._rivals: tuple[
-            Traits, ...
-        ] = ()  # heard beside the followed rhythm, and less like a heart
+        self._rivals: tuple[Traits, ...] = ()  # heard beside it, and less like a heart
         self._quietest, self._latest = np.full(BANDS, np.inf), np.zeros(BANDS)
 
     @property
@@ -89,6 +87,7 @@ class Identity:
             self._weight > 0 and self.kinship(traits) > 0 and self.likeness > DOUBTFUL_LIKENESS
         )
         self.is_captured = False
+        self._quietest = np.maximum(self._quietest, traits.power)  # it is no newcomer any more
         # Another view of a foreign rhythm is no less foreign.
         if not is_related:
             self._weight = min(self._weight, beats) if is_same else 0.0

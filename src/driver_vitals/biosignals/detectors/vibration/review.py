@@ -11,8 +11,8 @@ from driver_vitals.biosignals.detectors.vibration.acquisition import Candidate
 from driver_vitals.biosignals.detectors.vibration.acquisition_schedule import Schedule
 from driver_vitals.biosignals.detectors.vibration.beat_history import BeatHistory
 from driver_vitals.biosignals.detectors.vibration.canceller import Canceller
-from driver_vitals.biosignals.detectors.vibration.heart_likeness import shipped_network
 from driver_vitals.biosignals.detectors.vibration.identity import Identity, microphone_llr
+from driver_vitals.biosignals.detectors.vibration.network import shipped_network
 from driver_vitals.biosignals.detectors.vibration.rhythms import (
     Rhythm,
     RhythmSearch,
@@ -148,7 +148,7 @@ class Review:
         ]
 
     def _likeness(self, search: RhythmSearch, rhythm: Rhythm) -> float:
-        llr = shipped_network().llr(rhythm.traits.features)
+        llr = shipped_network("heart_likeness").llr(rhythm.traits.features)
         if self._has_microphone:
             body, microphone = self._uncleaned
             llr += microphone_llr(search.signals, body, microphone, rhythm.candidate.anchors)

@@ -36,7 +36,7 @@ def foreign_rhythm(length: int, random: np.random.Generator) -> Floats:
         sound += signal.fftconvolve(impulses, hit)[:length]
     if kind == "song":
         phase = (np.arange(length) / RATE_HZ - times_s[0]) / (period_s / random.choice([1, 2]))
-        pitches_hz = random.uniform(35, 90, count)[phase.astype(int)]
+        pitches_hz = random.uniform(35, 90, count)[phase.astype(int) % count]
         notes = np.sin(2 * np.pi * np.cumsum(pitches_hz) / RATE_HZ) * np.exp(-2 * (phase % 1))
         sound += notes * sound.std() * random.uniform(0, 2)
     return sound

@@ -1,4 +1,4 @@
-"""A small network that weighs a rhythm's traits. Its card is `models/heart_likeness.md`."""
+"""The detector's small networks, which weigh traits. Each has its card in `models/`."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -12,7 +12,7 @@ from driver_vitals.core.resources import resource_path
 from driver_vitals.core.signals import Floats
 from driver_vitals.core.storage import load_document, save_document
 
-KIND, VERSION = "heart likeness", 1
+KIND, VERSION = "trait network", 1
 
 
 class Network(NamedTuple):
@@ -25,7 +25,7 @@ class Network(NamedTuple):
     offset: float
 
     def llr(self, features: Mapping[str, float]) -> float:
-        """The log-likelihood ratio of a heart against any other rhythm."""
+        """The log-likelihood ratio of what the network is named for."""
         values = np.array([features[name] for name in self.features])
         hidden = np.tanh(values @ self.hidden_weights + self.hidden_offsets)
         return float(hidden @ self.weights + self.offset)
@@ -36,10 +36,10 @@ class Network(NamedTuple):
 
 
 @cache
-def shipped_network() -> Network:
-    path = resource_path("models", "heart_likeness.json")
+def shipped_network(name: str) -> Network:
+    path = resource_path("models", f"{name}.json")
     document = load_document(path, KIND, VERSION)
     if document is None:
         raise InputError(f"{path}: this file of the installation is missing")
-    numbers = (np.array(document[name]) for name in Network._fields[1:])
+    numbers = (np.array(document[field]) for field in Network._fields[1:])
     return Network._make((tuple(document["features"]), *numbers))
