@@ -3,10 +3,16 @@
 import numpy as np
 import pytest
 
-from driver_vitals.core.signals import SignalBlock
+from driver_vitals.core.signals import SEAT_CHANNELS, SignalBlock
 from driver_vitals.evaluation.alerts.drives import watch_signal
 from driver_vitals.evaluation.cabin import records
-from driver_vitals.evaluation.cabin.drives import COLLAPSE_S, CabinDrive, render
+from driver_vitals.evaluation.cabin.drives import (
+    COLLAPSE_S,
+    CabinDrive,
+    heart_on_seat,
+    render,
+    road_on_seat,
+)
 from driver_vitals.risk.events import DOUBTFUL_CAUSES, Cause, Level
 from driver_vitals.simulation.driver import DriverSettings, VirtualDriver
 from support.heartbeats import RATE_HZ, knocks, noise
@@ -22,7 +28,8 @@ def watch(data, *how, person="people/patient_03", **more):
 @pytest.mark.parametrize("sound", SOUNDS)
 def test_a_sound_that_was_there_from_the_start_may_end(data, sound, channels):
     drive = watch(data, sound, "goes", channels=channels)
-    assert drive.count(Level.DANGER) == 0 and drive.changes[-1].level is Level.NORMAL
+    assert drive.count(Level.DANGER) == 0
+    assert drive.changes[-1].cause in (Cause.NONE, Cause.ODD_RHYTHM)  # this heart has ectopic beats
 
 
 @pytest.mark.parametrize("timing", ["start", "comes"])
@@ -69,3 +76,11 @@ def test_after_a_hard_collapse_the_song_is_not_taken_for_the_pulse():
     drive = watch_signal(driver.advance(driver.duration_s).seat)
     assert all(x.level is not Level.NORMAL for x in drive.changes if x.time_s > driver.onset_s)
     assert drive.changes[-1].level is not Level.NORMAL
+
+
+@pytest.mark.parametrize(("person", "seed"), [("04", 11), ("12", 16), ("15", 18)])
+def test_a_pulse_that_a_loud_road_hides_now_and_then_is_not_lost(data, person, seed):
+    whole, _ = records.person(data, f"people/patient_{person}")
+    road = road_on_seat(data, whole, 10.0, 3, np.random.default_rng(seed))
+    block = SignalBlock(SEAT_CHANNELS, records.RATE_HZ, 0, heart_on_seat(whole, 3) + road)
+    assert watch_signal(block).count(Level.DANGER) == 0

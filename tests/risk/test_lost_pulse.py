@@ -160,3 +160,11 @@ def test_a_pulse_that_does_not_return_after_a_movement_is_doubtful(driver, conta
 def test_a_gap_in_the_data_is_no_movement(driver):
     driver.silence(2, missing=True)
     assert max(driver.silence(30, contact=Contact.UNKNOWN).levels) < Level.CAUTION
+
+
+def test_stray_beats_after_a_lost_pulse_are_no_sign_of_health(driver):
+    driver.silence(8, pulse_visible=False)
+    for _ in range(4):
+        assert driver.beats(3).levels == {Level.UNAVAILABLE}
+        assert driver.silence(3, pulse_visible=False).levels == {Level.UNAVAILABLE}
+    assert driver.beats(7).now.level is Level.NORMAL

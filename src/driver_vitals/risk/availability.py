@@ -35,8 +35,9 @@ class Availability:
     def __init__(self) -> None:
         self.on_probation = False
         self._searched_s = self._probation_s = 0.0
-        self._good_s = self._bad_s = self._lost_s = -inf
-        self._is_explained = True
+        self._good_s = self._bad_s = -inf
+        self._lost_s: float | None = None  # the end of the silence, until the pulse is surely back
+        self._is_explained = True  # by a gap in the data, or by the start
         self._finding: Finding | None = UNAVAILABLE[Cause.WARMING_UP]
 
     def process(
@@ -47,7 +48,7 @@ class Availability:
         cause = Cause.SEAT_EMPTY if seat_empty else self._obstacle(signal, silent_s)
         if cause is None:
             self._good_s = now_s
-            if now_s - self._bad_s >= AVAILABLE_AFTER_S and now_s - self._lost_s >= RETURN_S:
+            if now_s - self._bad_s >= AVAILABLE_AFTER_S and self._lost_s is None:
                 self._finding = None
             return self._finding
         self._bad_s = now_s
@@ -59,10 +60,12 @@ class Availability:
     def _watch_return(self, now_s: float, signal: SignalQuality, silent_s: float) -> None:
         """A few beats after a silence that nothing explains may be those of any other sound."""
         if signal.missing or signal.beats_only or silent_s == inf:
-            self._lost_s, self._is_explained = -inf, True
+            self._lost_s, self._is_explained = None, True
         elif silent_s < STRAY_S:
             self._is_explained = False
-        elif not self._is_explained and (silent_s > UNHEARD_S or now_s - self._lost_s < RETURN_S):
+            if self._lost_s is not None and now_s - silent_s - self._lost_s >= RETURN_S:
+                self._lost_s = None
+        elif not self._is_explained and (silent_s > UNHEARD_S or self._lost_s is not None):
             self._lost_s = now_s
 
     def _time_search(

@@ -85,7 +85,7 @@ UNHEARD_S = 4.0  # with no beat for longer than a healthy pause, the driver is n
 GRACE_S = 3.0  # a pothole or a cough passes within this time
 AVAILABLE_AFTER_S = 1.0  # of a usable signal, so that the level does not flicker
 # A lost pulse is back when it has gone on this long with no such gap. Stray beats come in twos.
-RETURN_S, STRAY_S = 5.0, 2.6
+RETURN_S, STRAY_S = 3.5, 2.6
 
 # --- Holding a level
 RECOVERY_S = 3.0  # of a healthy pulse end DANGER

@@ -63,3 +63,12 @@ def test_an_empty_seat_is_searched_ever_more_seldom_until_somebody_sits_down():
     assert searched_s[0] == 4
     assert {step for at_s, step in steps_s.items() if 300 < at_s < 400} == {15}
     assert {step for at_s, step in steps_s.items() if at_s > 408} == {2}
+
+
+def test_a_road_that_shakes_an_empty_seat_again_and_again_is_searched_seldom():
+    schedule, searched_s = Schedule(), []
+    for now in range(50, 400 * RATE_HZ, 50):
+        if schedule.span(now, now % (20 * RATE_HZ), False, False, False):
+            schedule.searched(now, False, False)
+            searched_s.append(now / RATE_HZ)
+    assert min(np.diff([at_s for at_s in searched_s if at_s > 200])) >= 15

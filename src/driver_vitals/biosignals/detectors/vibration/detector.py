@@ -50,6 +50,7 @@ from driver_vitals.biosignals.detectors.vibration.tuning import (
     RELATED,
     RIVAL_ODDS,
     SAME_PLACE,
+    SHOWN_GONE,
     SILENCE_CHECKS_S,
     SURE_LIKENESS,
     TONE_RUN_UP,
@@ -74,6 +75,7 @@ class AdaptiveDetector(Detector):
         self._schedule, self._history, self._identity = Schedule(), BeatHistory(), Identity()
         self.silence = Silence()
         self._rival_heard = -math.inf  # when a search of the silence found what may be a pulse
+        self._shown_gone = -math.inf  # when a long silence last held no pulse
         self._rival_odds = -math.inf  # of the likeliest other rhythm in the latest review
         self._level = 1.0  # of all that is heard in the present silence
         self._is_confirmed = False  # the latest review found the followed rhythm
@@ -142,10 +144,13 @@ class AdaptiveDetector(Detector):
             level, is_clear = min(level, 0.5 * math.sqrt(ABSENT_LLR / presence)), True
         if self.silence.llr > ENDED_LLR:
             level, is_clear = min(level, ENDED_LEVEL), True
-        elif self.silence.llr < HIDDEN_LLR and self._level > EMPTY_LEVEL:
-            is_clear = False
+        elif self.silence.llr < HIDDEN_LLR and self._shown_gone < history.last:
+            is_clear &= self._level < EMPTY_LEVEL
         is_sure = history.is_trusted and self._rival_heard < history.last
-        return level, is_clear and is_sure and level < history.quiet_size(now)
+        is_gone = is_clear and is_sure and level < history.quiet_size(now)
+        if is_gone and now - history.last > SHOWN_GONE:
+            self._shown_gone = now
+        return level, is_gone
 
     def _published(self, tracked: list[TrackedBeat]) -> list[DetectedBeat]:
         beats, history = [], self._history
@@ -254,8 +259,7 @@ class AdaptiveDetector(Detector):
         self.silence.llr = math.nan
         history.interval, history.trouble, self._is_confirmed = pulse.period, 0.0, True
         beats = follower.catch_up(anchors, now)
-        # The first pulse is told in full. Later, a beat is told in time or not at all.
-        begin = max(history.last + 0.6 * pulse.period, now - DECIDED + 2 * DELAY if earlier else 0)
+        begin = history.last + 0.6 * pulse.period
         history.anchors.clear()
         history.anchors.extend(round(beat.at) for beat in beats if beat.at <= begin)
         beats = [beat for beat in beats if beat.at > begin]

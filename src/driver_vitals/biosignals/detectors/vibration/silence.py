@@ -24,7 +24,7 @@ class Silence:
 
     def __init__(self) -> None:
         self._beats: deque[TrackedBeat] = deque(maxlen=64)
-        self._steadiness, self._doubtful_beats = 0.0, 0
+        self._steadiness, self._ticks, self._doubtful_beats = 0.0, 0, 0
         self.last = -math.inf
         self.llr = math.nan  # that the pulse has ended; NaN where the network has no say
         self.traits: dict[str, float] = {}  # of this tick, if it was weighed
@@ -41,7 +41,8 @@ class Silence:
         self.traits = {}
         is_weighed = WEIGHED_SILENCE[0] <= now - self.last <= WEIGHED_SILENCE[1]
         if not is_weighed:
-            self._steadiness += (is_beating - self._steadiness) / STEADY_TICKS
+            self._ticks = min(self._ticks + 1, STEADY_TICKS)
+            self._steadiness += (is_beating - self._steadiness) / self._ticks
         if moved > self.last - CALM_BEFORE_SILENCE:  # then the pulse may have any size
             self.llr = math.nan
             return False

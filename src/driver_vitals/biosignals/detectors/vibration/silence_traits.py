@@ -78,10 +78,14 @@ def _compared(scores: Floats, anchors: Anchors, first: int, period: float) -> di
     size = max(np.median(beats), spread)
     spans = np.array_split(scores[first:], max(1, int((len(scores) - first) / period)))
     best = np.array([span.max() for span in spans])
+    due = scores[anchors[-1] + round(0.85 * period) :][: round(0.3 * period)]
     return {
         "clarity": np.log(size / spread),
         "weakest": max(beats.min() / size, -1.0),
         "latest": min(max(beats[-2:].mean() / size, -1.0), 2.0),
+        "last": min(max(beats[-1] / size, -1.0), 2.0),
+        "first_left": min(best[0] / size, 2.0),
+        "due_left": min(due.max() / size, 2.0),
         "left": min(np.median(best) / size, 2.0),
         "least_left": min(best.min() / size, 2.0),
         "most_left": min(best.max() / size, 2.0),

@@ -18,7 +18,9 @@ from driver_vitals.simulation.cabin.paths import through_paths
 from driver_vitals.simulation.cabin.sounds import SOUNDS
 
 AFTER_END_S = 9.0
-_LONGEST_S, _QUIET_START_S = 80.0, 15.0
+_LENGTHS_S, _QUIET_START_S = (40.0, 95.0), 15.0
+# A rough road hides the pulse again and again, so the network must meet many hours of that.
+_LONG_SHARE, _LONG_S = 0.14, 295.0
 _RENDERED_SHARE = 0.25
 _PEOPLE = {"people/patient_*": 0.62, "people_unlabelled/*": 0.3, "people/chair_*": 0.08}
 
@@ -26,11 +28,13 @@ _PEOPLE = {"people/patient_*": 0.62, "people_unlabelled/*": 0.3, "people/chair_*
 def random_drive(data: Path, seed: int) -> tuple[SignalBlock, float]:
     """The seat signal, and when its pulse ends. Nobody and no sound in it is held out."""
     random = np.random.default_rng(seed)
-    pattern = str(random.choice([*_PEOPLE], p=[*_PEOPLE.values()]))
+    is_long = random.random() < _LONG_SHARE
+    length_s = _LONG_S if is_long else random.uniform(*_LENGTHS_S)
+    pattern = str(random.choice([*_PEOPLE], p=[1, 0, 0] if is_long else [*_PEOPLE.values()]))
     whole, _ = records.person(data, str(random.choice(records.names(data, pattern, False))))
     if random.random() < _RENDERED_SHARE:
-        whole, _ = rendered_heart(data, _LONGEST_S, random)
-    times_s = sample_times(min(_LONGEST_S, len(whole) / RATE_HZ), RATE_HZ)
+        whole, _ = rendered_heart(data, length_s, random)
+    times_s = sample_times(min(length_s, len(whole) / RATE_HZ), RATE_HZ)
     first, end_s = random.integers(len(whole) - len(times_s) + 1), times_s[-1] - AFTER_END_S
     pulse = whole[first : first + len(times_s)]
     channels = int(random.choice([1, 3], p=[0.65, 0.35]))
@@ -43,18 +47,20 @@ def random_drive(data: Path, seed: int) -> tuple[SignalBlock, float]:
     if (draw := random.random()) < 0.12:  # the back lies otherwise on the sensor
         changed = at_level(coloured(body, random), body, RATE_HZ, random.uniform(-6, 3))
         body = body + since_some_time(1.0) * (changed * random.choice([-1, 1]) - body)
-    elif draw < 0.2:  # it eases off
-        body = body * (1 - random.uniform(0.3, 1) * since_some_time(random.uniform(1, 5)))
-    elif draw < 0.27:
+    elif draw < 0.26:  # it eases off
+        body = body * (1 - random.uniform(0.5, 1) * since_some_time(random.uniform(1, 5)))
+    elif draw < 0.31:
         moving = MOVEMENTS["posture_shift"](times_s[-1] + 1, RATE_HZ, random)[: len(body)]
         during = np.diff(since_some_time(random.uniform(1, 3)), prepend=0) > 0
         body = body + during * at_level(moving, pulse, RATE_HZ, random.uniform(0, 15))
-    road_db = random.uniform(-20, -6) if random.random() < 0.7 else random.uniform(-6, 3)
+    road_db = (
+        random.uniform(-25, -6) if random.random() < 0.7 and not is_long else random.uniform(-6, 6)
+    )
     road = road_on_seat(data, pulse, road_db + 5 * (channels > 1), channels, random)
     if random.random() < 0.15:  # the road grows rough
         road *= 1 + random.uniform(1, 5) * since_some_time(random.uniform(0.2, 3))[:, None]
     samples = heart_on_seat(body, channels) + road
-    for _ in range(random.choice(3, p=[0.12, 0.76, 0.12])):
+    for _ in range(random.choice(3, p=[0.7, 0.3, 0] if is_long else [0.24, 0.66, 0.1])):
         sound = _sound(data, len(pulse), random)[:, None]
         sound = through_paths(sound, RATE_HZ, random, channels) if channels > 1 else sound
         span = [np.ones(len(pulse)), since_some_time(), 1 - since_some_time()][random.integers(3)]
