@@ -10,12 +10,12 @@ from driver_vitals.biosignals.detectors.vibration.follower import Follower, Trac
 from driver_vitals.biosignals.detectors.vibration.network import shipped_network
 from driver_vitals.biosignals.detectors.vibration.tuning import (
     BEFORE_SILENCE,
+    BELIEVED_QUALITY,
     CALM_BEFORE_SILENCE,
     STEADY_TICKS,
     WEIGHED_SILENCE,
     WEIGHING_STEP,
 )
-from driver_vitals.biosignals.measures.variability import DOUBTFUL_QUALITY
 from driver_vitals.biosignals.resampling import RATE_HZ
 
 
@@ -30,7 +30,7 @@ class Silence:
         self.traits: dict[str, float] = {}  # of this tick, if it was weighed
 
     def add(self, beat: TrackedBeat) -> None:
-        if beat.quality < DOUBTFUL_QUALITY:
+        if beat.quality < BELIEVED_QUALITY:
             self._doubtful_beats += 1
             return
         self._beats.append(beat)

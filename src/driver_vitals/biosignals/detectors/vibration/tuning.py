@@ -135,6 +135,7 @@ DEEPEST_QUIET = 0.03  # share of the envelope; a quieter cell proves no more
 ABSENCE_TICKS = 12  # 3 s of the silence are weighed
 ABSENT_LLR = -3.0  # a beat; real beats average about -1
 REMNANT_SCORE = 4.1  # standard deviations of the learned waveform; road alone gives 3.0 ± 0.4
+BELIEVED_QUALITY = 0.5  # a beat under this, which the rules doubt, does not end a silence
 BEFORE_SILENCE = _samples(8.0)  # a silence is set against the beats of this long before it
 CALM_BEFORE_SILENCE = _samples(1.5)  # a later movement leaves the silence to the plainer tests
 WEIGHED_SILENCE = (_samples(2.4), _samples(11.0))  # beyond any interval; while those beats are kept
