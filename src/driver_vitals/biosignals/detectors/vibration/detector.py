@@ -146,7 +146,8 @@ class AdaptiveDetector(Detector):
             level, is_clear = min(level, ENDED_LEVEL), True
         elif self.silence.llr < HIDDEN_LLR and self._shown_gone < history.last:
             is_clear &= self._level < EMPTY_LEVEL
-        is_sure = history.is_trusted and self._rival_heard < history.last
+        is_sure = history.is_trusted or (history.is_proven and self._level < EMPTY_LEVEL)
+        is_sure &= self._rival_heard < history.last
         is_gone = is_clear and is_sure and level < history.quiet_size(now)
         if is_gone and now - history.last > SHOWN_GONE:
             self._shown_gone = now

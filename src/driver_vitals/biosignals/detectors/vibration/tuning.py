@@ -143,7 +143,7 @@ WEIGHING_STEP = _samples(0.5)
 STEADY_TICKS = 60  # 15 s, over which the share of time with beats is taken
 ENDED_LLR, HIDDEN_LLR = 0.6, 0.3  # the network shows the pulse gone; it overrules the other tests
 ENDED_LEVEL = 0.15  # the size then published, which every rule takes for none
-EMPTY_LEVEL = 0.2  # size; it overrules no silence in which all that is heard is under this
+EMPTY_LEVEL = 0.3  # size; it overrules no silence in which all that is heard is under this
 SHOWN_GONE = _samples(4.5)  # nor one that was empty this far in, since the cabin may grow louder
 
 # Which rhythm is the heart
