@@ -94,7 +94,8 @@ def drive(graph: Graph, collapse_s: float) -> bool:
     graph.until(lambda: responses[-1][0].state == State.HOLDING, "the stop")
 
     gaps, ticks_s = final_gaps(graph), [alert.time_s for alert, _ in alerts]
-    lost_ticks = round(ticks_s[-1] / TICK_S) - len(ticks_s)
+    # The ticks begin with whichever source is heard first, and a strap first speaks after 1 s.
+    lost_ticks = round((ticks_s[-1] - ticks_s[0]) / TICK_S) + 1 - len(ticks_s)
     danger, danger_ns = first(alerts, lambda alert: alert.level == Level.DANGER)
     _, acted_ns = first(responses, lambda response: response.state > State.MONITORING)
     caught_s = danger.time_s - collapse_s
