@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
 
+from driver_vitals.biosignals.events import Beat, Vitals
+from driver_vitals.biosignals.sources.source import NO_DATA
 from driver_vitals.evaluation.alerts.drives import watch_beats
 from driver_vitals.risk.events import Cause, Condition, Level
+from driver_vitals.risk.observation import Observation
+from driver_vitals.risk.rules.collapsing_pulse import CollapsingPulse
+from driver_vitals.risk.settings import RiskSettings
 from support.stories import Story
 
 
@@ -98,3 +103,14 @@ def test_a_pulse_that_shrinks_over_some_beats_is_doubtful_for_a_while(driver, le
     assert (alert.level, alert.cause) == (Level.CAUTION, cause)
     assert driver.beats(40, strength=left).now.cause is not cause
     assert not driver.dangers
+
+
+@pytest.mark.parametrize(("noise", "is_danger"), [(0.01, True), (0.02, False)])
+def test_a_small_fall_that_comes_with_a_new_sound_is_the_filters_doing(noise, is_danger):
+    rule = CollapsingPulse(RiskSettings())
+    for n in range(55):
+        size, error = (1.0, 0.01) if n < 42 else (0.7, noise)
+        beat = Beat(0.9 * n, n, 0.9, 1.0, size, 0.14 * size, error)
+        seen = Observation(Vitals(beat.time_s, NO_DATA, (beat,)), 0.9, breathing_kept=True)
+        finding = rule.process(seen)
+    assert (finding is not None and finding.level is Level.DANGER) == is_danger

@@ -40,6 +40,7 @@ FOLLOWED_SHARE, FOLLOWED_S = 0.4, 15.0
 FADED_S = 30.0  # a doubt about the size lasts this long; then the new size is the driver's
 FADING_SHARE = 0.4  # a slouch, or one resting person in 50, leaves more of the pulse than this
 UNUSUAL_SHARE = 0.62  # resting people's pulse falls to 0.74 of its size by itself
+MASKING_RISE = 1.6  # of the noise in the beats; an engine that starts doubles it
 BEFORE_S = 30.0  # gives the healthy size: several breaths, in one posture
 FEWEST_BEFORE, FEWEST_NOW = 18, 6  # beats; what those spans hold at 40 bpm
 LEAST_SPREADS = 2.8  # the fall, in standard deviations of the beats before

@@ -16,6 +16,7 @@ from driver_vitals.risk.limits import (
     FEWEST_NOW,
     FULL_STRENGTH,
     LEAST_SPREADS,
+    MASKING_RISE,
     SAME_RATE,
     SURE_QUALITY,
     UNUSUAL_SHARE,
@@ -96,8 +97,12 @@ class CollapsingPulse(Rule):
         return self._weigh(share, healthy)
 
     def _weigh(self, share: float, healthy: float) -> Finding | None:
-        """A slouch or a loss of gain shrinks the pulse too, with the breathing or the noise."""
-        if not self._breathing_kept:
+        """A slouch or a loss of gain shrinks the pulse too, with the breathing or the noise.
+
+        So does a new sound, since the filters that remove it take a part of the pulse.
+        """
+        is_masked = _noise(self._recent) > MASKING_RISE * _noise(self._before)
+        if is_masked or not self._breathing_kept:
             if share > UNUSUAL_SHARE:
                 return None
             evidence = f"the pulse has shrunk to {share:.0%} of its size"
