@@ -99,9 +99,8 @@ class Identity:
         """Take a new look at the rhythm that is followed."""
         self._weight = min(self._weight + beats, LIKENESS_MEMORY_BEATS)
         step = min(beats / self._weight, 1.0)
-        self._profile = self._profile + (0.5 * step if step < 1 else 1.0) * (
-            traits.power - self._profile
-        )
+        profile_step = 0.5 * step if step < 1 else 1.0  # a first look replaces the spectrum
+        self._profile = self._profile + profile_step * (traits.power - self._profile)
         self.likeness += step * (likeness - self.likeness)
         self._pause = traits.pause.sum()
         self._is_exact = all(traits.features[name] < math.log(x) for name, x in MACHINE_LIMITS)
@@ -113,7 +112,7 @@ class Identity:
         likeness: float,
         may_be_same: bool,
         has_moved: bool,
-        took_over: bool = False,
+        took_over: bool,
     ) -> float:
         """That another rhythm is the heart: the followed one never was, or it has changed.
 
@@ -128,9 +127,8 @@ class Identity:
             changed = max(changed, MOVED_LLR) + TAKEOVER_LLR * took_over
         louder = math.log(traits.power.sum() / self._profile.sum() / LOUDEST_CHANGE)
         changed -= LOUDER_COST * max(louder, 0.0)
-        if (
-            is_new and not took_over and self._fits(traits, self._latest)
-        ):  # both were heard side by side
+        were_side_by_side = is_new and not took_over and self._fits(traits, self._latest)
+        if were_side_by_side:
             changed += NEWCOMER_LLR
         changed -= max((self._rival_llr(rival, traits) for rival in self._rivals), default=0.0)
         return likeness + float(np.logaddexp(never_was, changed))
@@ -139,7 +137,7 @@ class Identity:
         """Whether the beats that are followed have become those of a sound that came later."""
         if self._fits(traits, self._quietest) or self.kinship(traits) > UNLIKE_KINSHIP:
             return False
-        return self.odds(traits, likeness, True, has_moved) < FOREIGN_ODDS
+        return self.odds(traits, likeness, True, has_moved, took_over=False) < FOREIGN_ODDS
 
     def has_floor_fallen(self, traits: Traits) -> bool:
         """Whether all else has shrunk with this rhythm, as when the gain is turned down."""
